@@ -1,0 +1,54 @@
+"""Road distances by bounded searches. Nothing here grows with the square of the city."""
+
+import heapq
+
+import numpy as np
+
+from geo.arrays import Floats, Ints, compiled
+from geo.road_graph import MICROMETRES, RoadGraph
+
+FAR = np.iinfo(np.int64).max
+
+
+def nearest_by_road(roads: RoadGraph, sites: Ints) -> tuple[Ints, Floats]:
+    """For every node, find the nearest of the nodes ``sites``.
+
+    Returns its position in ``sites`` (the first on a tie, -1 if none is reached) and the metres to it.
+    """
+    site, distance = _spread_from(*roads.adjacency, np.asarray(sites, dtype=np.int64))
+    return site, np.where(site >= 0, distance / MICROMETRES, np.inf)
+
+
+def nearest_other_by_road(roads: RoadGraph, sites: Ints) -> Ints:
+    """For each of the distinct nodes ``sites``, find the position of the nearest other one, or -1.
+
+    The way to it leaves the site's own road cell straight into the other's, so one search serves all.
+    """
+    site, distance = _spread_from(*roads.adjacency, np.asarray(sites, dtype=np.int64))
+    offsets, v, length = roads.adjacency
+    u = np.repeat(np.arange(len(site)), np.diff(offsets))
+    border = site[u] != site[v]
+    u, v, length = u[border], v[border], length[border]
+    order = np.lexsort([site[v], distance[u] + length + distance[v], site[u]])
+    found, first = np.unique(site[u][order], return_index=True)
+    other = np.full(len(sites), -1)
+    other[found] = site[v][order][first]
+    return other
+
+
+@compiled
+def _spread_from(offsets: Ints, neighbours: Ints, lengths: Ints, sites: Ints) -> tuple[Ints, Ints]:
+    site = np.full(len(offsets) - 1, -1)
+    distance = np.full(len(offsets) - 1, FAR)
+    heap = [(np.int64(0), np.int64(i), sites[i]) for i in range(len(sites))]  # sorted, so a heap already
+    while heap:
+        so_far, origin, node = heapq.heappop(heap)
+        if site[node] >= 0:
+            continue
+        site[node], distance[node] = origin, so_far
+        for edge in range(offsets[node], offsets[node + 1]):
+            onward, total = neighbours[edge], so_far + lengths[edge]
+            if site[onward] < 0 and total <= distance[onward]:
+                distance[onward] = total
+                heapq.heappush(heap, (total, origin, onward))
+    return site, distance

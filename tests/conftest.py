@@ -1,0 +1,28 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real public files and independent checks, which is not part of the project."""
+    folder = Path(os.environ.get("CHARGEGRID_TEST_FILES", Path(__file__).parents[2] / "shared"))
+    if not (folder / "data").is_dir():
+        pytest.skip("the folder of real test files is absent; CHARGEGRID_TEST_FILES names it")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def need():
+    """Call with (present, what): skips where a real program is missing, and fails in CI."""
+
+    def check(present, what):
+        if not present:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+
+    return check
