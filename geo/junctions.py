@@ -124,5 +124,7 @@ def _gaps_closed(graph: RoadGraph) -> RoadGraph:
 def _crossings_joined(graph: RoadGraph) -> RoadGraph:
     one, other = shapely.STRtree(graph.lines).query(graph.lines, predicate="crosses")
     one, other = one[one < other], other[one < other]
-    xy, pair = shapely.get_coordinates(shapely.intersection(graph.lines[one], graph.lines[other]), return_index=True)
+    xy, pair = shapely.get_coordinates(
+        shapely.intersection(graph.lines[one], graph.lines[other]), return_index=True
+    )
     return _cut(graph, np.append(one[pair], other[pair]), np.tile(to_millimetre(xy), (2, 1)))

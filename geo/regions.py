@@ -60,7 +60,9 @@ def _voronoi_cells(xy: Floats, area: Area) -> Shapes:
     if len(xy) == 1:
         return np.array([frame])
     try:
-        cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(xy), extend_to=frame, ordered=True))
+        cells = shapely.get_parts(
+            shapely.voronoi_polygons(shapely.multipoints(xy), extend_to=frame, ordered=True)
+        )
         if len(cells) == len(xy) and shapely.is_valid(cells).all():
             return np.asarray(cells)
     except shapely.errors.GEOSException:

@@ -58,7 +58,9 @@ class RoadGraph:
         size = len(self.xy)
         _, first = np.unique(u * size + v, return_index=True)
         starts = np.searchsorted(u[first], np.arange(size + 1))
-        return sparse.csr_array((rows[first] + 1, v[first].astype(np.int32), starts.astype(np.int32)), (size, size))
+        return sparse.csr_array(
+            (rows[first] + 1, v[first].astype(np.int32), starts.astype(np.int32)), (size, size)
+        )
 
     @cached_property
     def matrix(self) -> sparse.csr_array:

@@ -28,7 +28,9 @@ class Spread:
         lines, rows = line_parts(np.where(dimension == 1, shapes, None))
         xy, line = shapely.get_coordinates(lines, return_index=True)
         start = np.flatnonzero(line[1:] == line[:-1])
-        pieces.append((xy[start[:, None] + [0, 1, 1]], rows[line[start]], np.hypot(*(xy[start + 1] - xy[start]).T)))
+        pieces.append(
+            (xy[start[:, None] + [0, 1, 1]], rows[line[start]], np.hypot(*(xy[start + 1] - xy[start]).T))
+        )
 
         polygons = np.flatnonzero(dimension == 2)
         meshes = shapely.constrained_delaunay_triangles(repaired(shapes[polygons]))
@@ -50,6 +52,8 @@ class Spread:
         """Draw points. A larger count from an equal stream begins with the same points."""
         pick, s, t = rng.random((count, 3)).T
         cumulative = np.cumsum(self.weights)
-        a, b, c = self.corners[np.searchsorted(cumulative, pick * cumulative[-1], side="right")].swapaxes(0, 1)
+        a, b, c = self.corners[np.searchsorted(cumulative, pick * cumulative[-1], side="right")].swapaxes(
+            0, 1
+        )
         s = np.where((b == c).all(axis=1), s, np.sqrt(s))
         return np.asarray(a + s[:, None] * (b - a + t[:, None] * (c - b)))

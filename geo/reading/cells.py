@@ -1,0 +1,61 @@
+"""Column names and numbers, as people of any country write them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from geo.arrays import Floats
+
+BLANKS = frozenset(
+    {"", "-", "--", "–", "—", ".", "?", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "<null>", "\\n"}
+    | {"unknown", "unbekannt", "k.a.", "k. a.", "keine angabe", "inconnu", "n.d.", "nd"}
+)
+_FORMS = {  # for each decimal mark, the numbers written with it
+    ".": re.compile(r"[+-]?(([1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d+)(\.\d*)?|\.\d+)(e[+-]?\d+)?"),
+    ",": re.compile(r"[+-]?(([1-9]\d{0,2}(\.\d{3})+|\d+)(,\d*)?|,\d+)(e[+-]?\d+)?"),
+}
+_GROUPING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+
+
+@lru_cache(maxsize=4096)
+def key(name: object) -> str:
+    """Return a name without case, accents, spaces and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", str(name)).casefold()))
+
+
+def find_column(columns: Iterable[str], *names: str) -> str | None:
+    """Return the column that has the first of ``names``, however it is spelt. An exact match wins."""
+    columns = list(columns)
+    keys = {key(column): column for column in reversed(columns)}
+    return next((name if name in columns else keys[key(name)] for name in names if key(name) in keys), None)
+
+
+def tidy(cell: object) -> str:
+    """Return a cell as `to_numbers` sees it: empty if it stands for no value."""
+    text = "" if pd.isna(cell) else str(cell).strip().lower()
+    if text in BLANKS:
+        return ""
+    return _GROUPING.sub("", unicodedata.normalize("NFKC", text).replace("−", "-").removeprefix("'"))
+
+
+def marks_that_fit(cells: Iterable[str]) -> str:
+    """Return the decimal marks, of ``.`` and ``,``, with which every tidy cell is a number."""
+    marks = ".,"
+    for cell in cells:
+        if cell and not cell.isdecimal():
+            marks = "".join(mark for mark in marks if _FORMS[mark].fullmatch(cell))
+            if not marks:
+                break
+    return marks
+
+
+def to_numbers(cells: Iterable[str], mark: str) -> Floats:
+    """Read tidy cells with one decimal mark. What is no number becomes NaN."""
+    form, grouping = _FORMS[mark], "," if mark == "." else "."
+    return np.array(
+        [float(c.replace(grouping, "").replace(",", ".")) if form.fullmatch(c) else np.nan for c in cells]
+    )

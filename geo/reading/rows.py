@@ -1,0 +1,120 @@
+"""An input's rows on their way in, with a count of those dropped and why."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+import numpy as np
+import pandas as pd
+
+from geo.arrays import Bools, Floats, Shapes
+from geo.errors import InputError
+from geo.log import Log
+from geo.reading.cells import find_column, key, marks_that_fit, tidy, to_numbers
+
+
+@dataclass
+class Rows:
+    """A table or layer whose index holds each row's number in its file. ``label`` names it in messages.
+
+    ``marks`` holds the decimal marks that the file may be using, for cells such as 1,234 that fit both.
+    """
+
+    frame: pd.DataFrame
+    label: str
+    marks: str = ""
+    dropped: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def shapes(self) -> Shapes:
+        """A layer's geometries."""
+        return np.asarray(self.frame.geometry.to_numpy())
+
+    def reshape(self, shapes: Shapes) -> None:
+        """Replace a layer's geometries."""
+        self.frame = self.frame.set_geometry(list(shapes), crs=self.frame.crs)
+
+    def keep(self, wanted: Bools, otherwise: str) -> None:
+        """Drop the other rows. ``otherwise`` follows their count in the note, as in "3 not public"."""
+        if count := len(wanted) - int(np.sum(wanted)):
+            self.dropped[otherwise] += count
+            self.frame = self.frame[np.asarray(wanted)]
+
+    def summary(self) -> str:
+        """Say how many rows are used and dropped, and why."""
+        used = f"{len(self.frame):,} of {len(self.frame) + self.dropped.total():,} rows used"
+        reasons = ", ".join(f"{count:,} {reason}" for reason, count in self.dropped.items())
+        return f"{used}; dropped {reasons}" if reasons else used
+
+    def report(self, log: Log, outcome: str = "") -> None:
+        """Note the `summary`."""
+        log.note(f"{self.label}: {self.summary()}. {outcome}".rstrip())
+
+    def find(self, *names: str) -> str | None:
+        """Return the column that has the first of ``names``, if any."""
+        return find_column(self.frame.columns, *names)
+
+    def require(self, name: str, setting: str) -> str:
+        """Return the column that a setting names."""
+        columns = [str(column) for column in self.frame.columns if column != "geometry"]
+        if found := find_column(columns, name):
+            return found
+        close = get_close_matches(name, columns, n=1)
+        raise InputError(
+            f"{self.label} has no column '{name}'. "
+            + (f"Did you mean '{close[0]}'? " if close else "")
+            + (f"Set {setting} to one of: {listed(columns)}." if columns else f"Leave {setting} out.")
+        )
+
+    def words(self, *names: str) -> pd.Series:
+        """Return the `key` of each cell in the first of ``names``. All are empty without such a column."""
+        if (column := self.find(*names)) is None:
+            return pd.Series("", index=self.frame.index, dtype=object)
+        cells = [_whole(cell) for cell in self.frame[column]]
+        return pd.Series([key(tidy(cell)) for cell in cells], index=self.frame.index, dtype=object)
+
+    def numbers(self, column: str | None, *, strict: bool = True) -> Floats:
+        """Return a column as numbers, NaN where blank or absent. Other text is an error if ``strict``."""
+        if column is None:
+            return np.full(len(self.frame), np.nan)
+        values = self.frame[column]
+        if pd.api.types.is_numeric_dtype(values):
+            return np.asarray(values.to_numpy(dtype=float, na_value=np.nan))
+        cells = [tidy(cell) for cell in values]
+        point, comma = to_numbers(cells, "."), to_numbers(cells, ",")
+        numeric = ~np.isnan(point) | ~np.isnan(comma)
+        if strict:
+            self.refuse(
+                ~numeric & np.array(cells, dtype=bool), column, "is not a number. Correct or clear it"
+            )
+        marks = marks_that_fit(cell for cell, fits in zip(cells, numeric, strict=True) if fits)
+        if len(marks) != 1:  # the column does not show its mark, so the rest of the file must
+            marks = self.marks or (".," if any("," in cell for cell in cells) else ".")
+            if len(marks) == 2 or (np.isnan(point) & numeric).any():
+                self.refuse(
+                    np.abs(point - comma) > 0,
+                    column,
+                    "may hold a decimal mark or a thousands separator. "
+                    "Save the column without thousands separators, or with another number of decimals",
+                )
+        first, second = (comma, point) if marks == "," else (point, comma)
+        return np.where(np.isnan(first), second, first)
+
+    def refuse(self, bad: Bools, column: str, fault: str) -> None:
+        """Stop at the first bad cell, if there is one."""
+        if bad.any():
+            row = int(np.argmax(bad))
+            value = str(_whole(self.frame[column].iloc[row]))[:60]
+            raise InputError(f"{self.label}, row {self.frame.index[row]}: '{value}' in '{column}' {fault}.")
+
+
+def _whole(cell: object) -> object:
+    """Turn 3.0 back into 3: a blank cell makes floats of a column of whole numbers."""
+    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+
+
+def listed(names: Iterable[object], most: int = 30) -> str:
+    """Join names for a message."""
+    texts = [str(name)[:60] for name in names]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")

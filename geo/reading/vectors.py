@@ -1,0 +1,153 @@
+"""Vector formats that GDAL reads. Only formats that hold their own data are opened."""
+
+import re
+import shutil
+import warnings
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyogrio
+
+from geo.errors import InputError
+from geo.log import Log
+from geo.reading.cells import find_column
+from geo.reading.files import read_bytes
+from geo.reading.options import ReadOptions
+from geo.reading.rows import listed
+from geo.reading.text import check_encoding, decode
+
+_SIGNATURES = {  # GDAL goes by content, so the content must be what the name promises
+    ".gpkg": rb"SQLite format 3\0",
+    ".sqlite": rb"SQLite format 3\0",
+    ".shp": rb"\0\0\x27\x0a",
+    ".fgb": rb"fgb",
+    ".pbf": rb"(?s).{6}OSMHeader",
+    ".osm": rb"(?s).*<osm",
+    ".kml": rb"(?s).*<(\w+:)?(kml|Document)",
+    ".gml": rb"(?s).*opengis\.net/gml",
+    ".gpx": rb"(?s).*<gpx",
+}
+VECTORS = (*_SIGNATURES, ".gdb")
+OSM = (".pbf", ".osm")
+_POINTS_ELSEWHERE = re.compile(rb"(?i)<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg")
+_KINDS = {"Point": 0, "LineString": 1, "Curve": 1, "Polygon": 2, "Surface": 2}
+
+
+def read_vector(
+    path: Path,
+    layer: str | None,
+    label: str,
+    kinds: tuple[int, ...],
+    options: ReadOptions,
+    scratch: Path,
+    log: Log,
+) -> pd.DataFrame:
+    """Read the named layer, or the only one whose geometry has a dimension in ``kinds``."""
+    suffix, settings = path.suffix.lower(), dict[str, Any]()
+    if suffix == ".kml":
+        path = _as_utf8(path, label, options, scratch)
+    if suffix != ".gdb":
+        head = read_bytes(path, label, 8192)
+        _refuse_pointers(head, label)
+        if not re.match(_SIGNATURES[suffix], head):
+            raise InputError(f"{label} is damaged, or is not a {suffix} file. Download or export it again.")
+    if suffix in OSM and layer is None:
+        return gdal_read(path, label, log, sql=_osm_query(kinds, label))
+    if suffix == ".gml":
+        path = Path(shutil.copy(path, scratch / "layer.gml"))  # GDAL writes an index beside it
+        settings = {"DOWNLOAD_SCHEMA": "NO"}
+    if suffix == ".shp":
+        if options.encoding and not _sidecar(path, ".cpg"):
+            check_encoding(options.encoding)
+            settings = {"encoding": options.encoding}
+        if not _sidecar(path, ".shx"):
+            raise InputError(
+                f"{label} lacks its .shx file. Keep a Shapefile's files together, or give its zip."
+            )
+        return gdal_read(path, label, log, **settings)
+    found = dict(_gdal(pyogrio.list_layers, path, label, log).tolist())
+    if suffix == ".kml" and layer is None and found:  # its layers are only folders
+        frames = [gdal_read(path, label, log, layer=index) for index in range(len(found))]
+        filled = [frame.dropna(axis="columns", how="all") for frame in frames if frame.geometry.notna().any()]
+        return pd.concat(filled or frames[:1], ignore_index=True)
+    return gdal_read(path, label, log, layer=_choose(found, layer, kinds, label, path.name), **settings)
+
+
+def read_geojson(text: str, label: str, scratch: Path, log: Log) -> pd.DataFrame:
+    """Read GeoJSON, its line-by-line form, TopoJSON or Esri JSON."""
+    data = text.strip().encode()
+    _refuse_pointers(data[:8192], label)
+    if re.search(r'(?i)"type"\s*:\s*"(link|url)"\s*,\s*"properties"|"crs"\s*:\s*\{[^}]*"(href|url)"', text):
+        raise InputError(f"{label} gives its CRS as a link. Remove its 'crs' member, and give --crs.")
+    (path := scratch / "layer.json").write_bytes(data)
+    if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
+        log.warn(f"{label} is only the first page of a server's reply. Download the whole layer.")
+    return gdal_read(path, label, log)
+
+
+def gdal_read(path: Path, label: str, log: Log, **settings: Any) -> pd.DataFrame:
+    """Read one layer, mending rings that are not closed."""
+    settings |= {"force_2d": True, "on_invalid": "fix", "datetime_as_string": True}
+    try:
+        return _gdal(pyogrio.read_dataframe, path, label, log, **settings)
+    except UnicodeDecodeError:
+        log.note(f"{label} is not in the encoding that it declares, and was read as Western European.")
+        return _gdal(pyogrio.read_dataframe, path, label, log, **settings | {"encoding": "latin-1"})
+
+
+def _gdal(function: Any, path: Path, label: str, log: Log, **settings: Any) -> Any:
+    """Call pyogrio, turning its errors and warnings into ours."""
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            result = function(path, **settings)
+    except RuntimeError as error:  # the base of pyogrio's errors
+        cause = str(error).split(";")[0].replace(str(path), path.name).rstrip(". ")
+        raise InputError(f"{label} cannot be read: {cause}. Download or export it again.") from error
+    for warning in [w for w in caught if w.category is RuntimeWarning][:3]:
+        log.note(f"{label}: GDAL says: {str(warning.message).replace(str(path), path.name)}")
+    return result
+
+
+def _refuse_pointers(head: bytes, label: str) -> None:
+    if _POINTS_ELSEWHERE.search(head):
+        raise InputError(f"{label} only points at other files or servers. Export its data as a GeoPackage.")
+
+
+def _sidecar(path: Path, suffix: str) -> bool:
+    return path.with_suffix(suffix).exists() or path.with_suffix(suffix.upper()).exists()
+
+
+def _as_utf8(path: Path, label: str, options: ReadOptions, scratch: Path) -> Path:
+    """Copy an XML file as UTF-8, whatever it was saved as."""
+    data = read_bytes(path, label)
+    text = re.sub(r"^\s*<\?xml[^>]*\?>", "", decode(data, label, options.encoding))
+    (copy := scratch / f"layer{path.suffix.lower()}").write_bytes(text.strip().encode())
+    return copy
+
+
+def _osm_query(kinds: tuple[int, ...], label: str) -> str:
+    if kinds != (1,):
+        raise InputError(f"{label} is an OpenStreetMap extract, which is read only as roads. Give a layer.")
+    return "SELECT highway, other_tags FROM lines WHERE highway IS NOT NULL"
+
+
+def _choose(
+    found: dict[str, str | None], layer: str | None, kinds: tuple[int, ...], label: str, name: str
+) -> str:
+    """Pick among layers, given with their geometry types."""
+    if layer is not None and (match := find_column(found, layer)):
+        return match
+    spatial = {name: kind for name, kind in found.items() if kind} or found
+    fitting = [
+        name
+        for name, kind in spatial.items()
+        if all(dimension in kinds for word, dimension in _KINDS.items() if word in str(kind))
+    ]
+    if not found:
+        raise InputError(f"{label} holds no layer. Download or export it again.")
+    if layer is None and len(fitting or spatial) == 1:
+        return next(iter(fitting or spatial))
+    fault = f"has no layer '{layer}'" if layer else "has several layers"
+    raise InputError(f"{label} {fault}. Name one as {name}::LAYER, from: {listed(spatial)}.")
