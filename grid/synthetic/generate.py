@@ -1,0 +1,133 @@
+"""A synthetic grid, from roads and a count of buses for each year."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from geo.area import Area
+from geo.arrays import Floats, Ints, stream
+from geo.errors import InputError
+from geo.log import Log
+from geo.road_graph import RoadGraph
+from grid.model import MAX_BUSES, Grid
+from grid.synthetic import conductors
+from grid.synthetic.capacities import DRAWS, added_capacities_kw
+from grid.synthetic.degrees import ieee123_degree_law
+from grid.synthetic.design import GridDesign
+from grid.synthetic.feeders import Forest, first_feeders
+from grid.synthetic.growth import grown
+from grid.synthetic.places import bus_places
+from grid.synthetic.routes import BusRoads, possible_links, road_routes
+
+__all__ = ["GridDesign", "generate_grid"]
+
+STAGE, STEPS = "Building the grid", 5
+USUAL_DESIGN = GridDesign()
+
+
+def generate_grid(
+    area: Area,
+    roads: RoadGraph,
+    bus_counts: Mapping[int, int],
+    *,
+    design: GridDesign = USUAL_DESIGN,
+    seed: int = 0,
+    log: Log | None = None,
+) -> tuple[Grid, RoadGraph]:
+    """Generate radial feeders along the roads, and grow them over the years.
+
+    With the same seed and first count, each bus's place, capacity and parent are the same however many
+    buses follow it and in whichever years. Only conductors differ: they are sized for the last year.
+
+    Parameters
+    ----------
+    bus_counts
+        The number of buses that stand in each calendar year.
+
+    Returns
+    -------
+    The grid, and the roads with a node at each bus.
+    """
+    log = log or Log()
+    year = _years_added(bus_counts)
+    first, total = bus_counts[min(bus_counts)], len(year)
+
+    log.progress(STAGE, 0, STEPS)
+    xy = bus_places(area, roads, first, total, seed=seed, log=log)
+    log.progress(STAGE, 1, STEPS)
+    roads = roads.with_nodes(xy)
+    on = BusRoads.of(roads, xy)
+    log.progress(STAGE, 2, STEPS)
+    target = ieee123_degree_law().sample(total, stream(seed, "degrees"))
+    draws = stream(seed, "capacities").random((total, DRAWS))
+    piece, links = roads.piece[on.node_of_bus[:first]], possible_links(roads, on, first)
+    forest = first_feeders(xy[:first], piece, links, target[:first], draws[:first], design)
+    log.progress(STAGE, 3, STEPS)
+    forest = grown(forest, on, target, added_capacities_kw(design.feeder_buses, draws[first:]), design)
+    log.progress(STAGE, 4, STEPS)
+    buses = _buses(xy, year, forest, design).set_crs(roads.crs)
+    grid = Grid(buses, _lines(buses, forest, roads, on, design), synthetic=True)
+    log.progress(STAGE, STEPS, STEPS)
+    return grid, roads
+
+
+def _years_added(bus_counts: Mapping[int, int]) -> Ints:
+    years = sorted(bus_counts)
+    counts = [bus_counts[year] for year in years]
+    if not counts or counts[0] < 1:
+        raise InputError("The first year has no buses. Set buses to 1 or more.")
+    if any(later < earlier for earlier, later in pairwise(counts)):
+        raise InputError(f"The numbers of buses fall over the years ({counts}). Give each year's total.")
+    if counts[-1] > MAX_BUSES:
+        raise InputError(
+            f"The grid would have {counts[-1]:,} buses, above the limit of {MAX_BUSES:,}. "
+            "Give fewer buses, or plan the area in parts."
+        )
+    return np.repeat(years, np.diff(counts, prepend=0))
+
+
+def _buses(xy: Floats, year: Ints, forest: Forest, design: GridDesign) -> gpd.GeoDataFrame:
+    capacity_kw, is_source = forest.capacity_kw, forest.parent < 0
+    load_kw = (
+        design.load_share * capacity_kw if design.load_kw is None else np.minimum(design.load_kw, capacity_kw)
+    )
+    columns = {
+        "bus_id": [f"B{number}" for number in range(1, len(xy) + 1)],
+        "year_added": year,
+        "is_source": is_source,
+        "source_pu": np.where(is_source, design.source_pu, np.nan),
+        "kv": float(design.kv),
+        "capacity_kw": capacity_kw,
+        "load_kw": load_kw,
+        "load_kvar": load_kw * np.tan(np.arccos(design.power_factor)),
+        "can_host": True,
+    }
+    return gpd.GeoDataFrame(columns, geometry=shapely.points(xy))
+
+
+def _lines(
+    buses: gpd.GeoDataFrame, forest: Forest, roads: RoadGraph, on: BusRoads, design: GridDesign
+) -> gpd.GeoDataFrame:
+    fed = np.flatnonzero(forest.parent >= 0)
+    routes = road_routes(roads, on, forest.parent[fed], fed)
+    length_m = np.zeros(len(buses))
+    length_m[fed] = shapely.length(routes)
+    own_a = conductors.amperes(forest.capacity_kw, design)
+    size = conductors.choose_conductors(forest.order, forest.parent, forest.source, length_m, own_a, design)
+    columns = {
+        "from_bus": buses["bus_id"].array[forest.parent[fed]],
+        "to_bus": buses["bus_id"].array[fed],
+        "year_added": buses["year_added"].to_numpy()[fed],
+        "kind": "line",
+        "length_m": length_m[fed],
+        "r_ohm": (length_m * conductors.R_OHM_PER_M[size])[fed],
+        "x_ohm": (length_m * conductors.X_OHM_PER_M[size])[fed],
+        "g_siemens": 0.0,
+        "b_siemens": 0.0,
+        "max_a": conductors.MAX_A[size[fed]],
+        "ratio": 1.0,
+    }
+    return gpd.GeoDataFrame(columns, geometry=routes, crs=roads.crs)
