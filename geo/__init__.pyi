@@ -1,0 +1,15 @@
+from .area import Area as Area
+from .errors import ChargegridError as ChargegridError
+from .errors import InputError as InputError
+from .junctions import build_road_graph as build_road_graph
+from .log import Log as Log
+from .poisson import poisson_lines as poisson_lines
+from .poisson import poisson_road_graph as poisson_road_graph
+from .reading.boundary import read_area as read_area
+from .reading.layers import read_layer as read_layer
+from .reading.options import ReadOptions as ReadOptions
+from .reading.roads import read_roads as read_roads
+from .regions import cluster_points as cluster_points
+from .regions import cluster_polygons as cluster_polygons
+from .regions import service_regions as service_regions
+from .road_graph import RoadGraph as RoadGraph

@@ -21,11 +21,11 @@ class Spread:
     @classmethod
     def over(cls, shapes: Shapes, totals: Floats) -> "Spread":
         """Spread each total evenly over its geometry."""
-        dimension = shapely.get_dimensions(shapes)
-        xy, rows = shapely.get_coordinates(np.where(dimension == 0, shapes, None), return_index=True)
+        dimension, nothing = shapely.get_dimensions(shapes), np.array(None)
+        xy, rows = shapely.get_coordinates(np.where(dimension == 0, shapes, nothing), return_index=True)
         pieces = [(np.repeat(xy[:, None], 3, axis=1), rows, np.ones(len(rows)))]
 
-        lines, rows = line_parts(np.where(dimension == 1, shapes, None))
+        lines, rows = line_parts(np.where(dimension == 1, shapes, nothing))
         xy, line = shapely.get_coordinates(lines, return_index=True)
         start = np.flatnonzero(line[1:] == line[:-1])
         pieces.append(

@@ -6,14 +6,13 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
-import pandas as pd
 
 from geo.arrays import Floats
 
-BLANKS = frozenset(
-    {"", "-", "--", "–", "—", ".", "?", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "<null>", "\\n"}
-    | {"unknown", "unbekannt", "k.a.", "k. a.", "keine angabe", "inconnu", "n.d.", "nd"}
-)
+BLANKS = frozenset({
+    "", "-", "--", "–", "—", ".", "?", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "<null>", "<na>",
+    "\\n", "unknown", "unbekannt", "k.a.", "k. a.", "keine angabe", "inconnu", "n.d.", "nd",
+})  # fmt: skip
 _FORMS = {  # for each decimal mark, the numbers written with it
     ".": re.compile(r"[+-]?(([1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d+)(\.\d*)?|\.\d+)(e[+-]?\d+)?"),
     ",": re.compile(r"[+-]?(([1-9]\d{0,2}(\.\d{3})+|\d+)(,\d*)?|,\d+)(e[+-]?\d+)?"),
@@ -36,7 +35,7 @@ def find_column(columns: Iterable[str], *names: str) -> str | None:
 
 def tidy(cell: object) -> str:
     """Return a cell as `to_numbers` sees it: empty if it stands for no value."""
-    text = "" if pd.isna(cell) else str(cell).strip().lower()
+    text = str(cell).strip().lower()
     if text in BLANKS:
         return ""
     return _GROUPING.sub("", unicodedata.normalize("NFKC", text).replace("−", "-").removeprefix("'"))

@@ -6,27 +6,22 @@ import pandas as pd
 import shapely
 
 from geo.area import Area
+from geo.arrays import Floats
 from geo.errors import InputError
 from geo.log import Log
-from geo.reading.crs import move_to
 from geo.reading.layers import LINES, POINTS, load_layer
 from geo.reading.options import DETECT, ReadOptions, Source
+from geo.reading.placing import move_to
 from geo.reading.registers import ChargerClass, recognise
 from geo.reading.rows import Rows
 
 MAX_CHARGERS = 10_000  # at one station; more means that the column holds something else
 _COUNT_COLUMNS = (
-    *("chargers", "num_chargers", "number of chargers", "charger count", "ports", "num_ports", "port count"),
-    *("number of ports", "charge points", "charging points", "number of points", "evse count", "evses"),
-    *(
-        "Anzahl Ladepunkte",
-        "Ladepunkte",
-        "nbre_pdc",
-        "Nombre de points de charge",
-        "Nombre point de recharge",
-    ),
-    *("points de charge", "count", "Anzahl", "Nombre", "capacity"),
-)
+    "chargers", "num_chargers", "number of chargers", "charger count", "ports", "num_ports", "port count",
+    "number of ports", "charge points", "charging points", "number of points", "evse count", "evses",
+    "Anzahl Ladepunkte", "Ladepunkte", "nbre_pdc", "Nombre de points de charge", "Nombre point de recharge",
+    "points de charge", "count", "Anzahl", "Nombre",
+)  # fmt: skip
 
 
 def read_chargers(
@@ -42,8 +37,8 @@ def read_chargers(
 ) -> gpd.GeoDataFrame:
     """Read the stations inside the area as points in its CRS, each with its number of ``chargers``.
 
-    Of a known register, only public, open chargers of ``charger_class`` count. With ``count_field``, or
-    in any other layer, every row is a station. One whose count is unknown gets ``default_count``.
+    Of a known register, only public, open chargers of ``charger_class`` count. In any other layer every
+    row is a station. ``count_field`` names the count; a row whose count is unknown gets ``default_count``.
     """
     log = log or Log()
     rows = load_layer(source, role, (POINTS,), options, log)
@@ -55,35 +50,45 @@ def read_chargers(
     rows.keep(kinds != LINES, "not points")
     rows.reshape(shapely.point_on_surface(rows.shapes))
     move_to(rows, area, log)
-    if count_field is None and (register := recognise(rows)):
-        name, reader = register
-        counts, stations = reader(rows, charger_class)
-        origin, kind = f"Read as {name}", f"{charger_class.upper()} chargers"
+    column = rows.require(count_field, "the count field") if count_field and len(rows.frame) else None
+    kind, total = "charger", "sum"
+    if register := recognise(rows):
+        counts, stations = register.read(rows, charger_class)
+        origin = f"Read as {register.name}"
+        if column is None:
+            kind = f"{charger_class.upper()} charger"
+        else:  # a register leaves a count blank to say "none"
+            counts, origin = np.nan_to_num(_counts(rows, column)), f"{origin} and counted by '{column}'"
+            total = "max" if register.repeats_totals else "sum"
     else:
-        column = _count_column(rows, count_field)
-        counts, stations = rows.numbers(column), list(rows.frame.index)
-        if column is not None:
-            bad = (counts < 0) | (counts > MAX_CHARGERS) | (np.nan_to_num(counts) % 1 > 0)
-            rows.refuse(bad, column, "is not a number of chargers. Correct it, or name another count column")
-        origin, kind = f"Counted by '{column}'" if column else "No column gives a count", "chargers"
+        # OpenStreetMap's "capacity" counts cars. Anywhere else it may be kW.
+        column = column or rows.find(*_COUNT_COLUMNS) or (rows.find("amenity") and rows.find("capacity"))
+        counts, stations = _counts(rows, column), list(rows.frame.index)
+        origin = f"Counted by '{column}'" if column else "No column gives a count"
     table = pd.DataFrame({"station": stations, "chargers": counts, "point": rows.shapes})
     wanted = np.isnan(counts) | (counts > 0)
-    rows.keep(wanted, f"with no {kind}")
+    rows.keep(wanted, f"with no {kind}s")
     if unknown := int(np.isnan(counts).sum()):
         log.warn(
             f"{rows.label}: the number of chargers is unknown in {unknown:,} of {len(rows.frame):,} rows, so "
             f"each counts as {default_count}. Add a column 'chargers', or name the one that holds the count."
         )
     table = table[wanted].fillna({"chargers": default_count})
-    table = table.groupby("station", sort=False).agg({"chargers": "sum", "point": "first"})
+    table = table.groupby("station", sort=False).agg({"chargers": total, "point": "first"})
     chargers = table["chargers"].to_numpy(dtype=np.int64)
-    rows.report(log, f"{origin}: {len(table):,} stations with {chargers.sum():,} {kind}.")
+    rows.report(log, f"{origin}: {_counted(len(table), 'station')} with {_counted(chargers.sum(), kind)}.")
     if table.empty:
-        log.warn(f"{rows.label}: no station with {kind} lies inside the boundary ({rows.summary()}).")
+        log.warn(f"{rows.label}: no station with {kind}s lies inside the boundary ({rows.summary()}).")
     return gpd.GeoDataFrame({"chargers": chargers}, geometry=list(table["point"]), crs=area.crs)
 
 
-def _count_column(rows: Rows, count_field: str | None) -> str | None:
-    if count_field is None or rows.frame.columns.size == 1 and rows.frame.empty:
-        return rows.find(*_COUNT_COLUMNS)
-    return rows.require(count_field, "the count field")
+def _counts(rows: Rows, column: str | None) -> Floats:
+    counts = rows.numbers(column)
+    if column is not None:
+        bad = (counts < 0) | (counts > MAX_CHARGERS) | (np.floor(counts) < counts)
+        rows.refuse(bad, column, "is not a number of chargers. Correct it, or name another count column")
+    return counts
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * int(count != 1)}"

@@ -32,10 +32,10 @@ _AXIS_WORDS = [
 _WKT = ("wkt", "geometry", "geom", "the_geom", "wkt_geom", "Geometrie", "geo_shape", "shape")
 _X_FIRST = ("coordonneesXY", "lon_lat", "lng_lat", "long_lat", "longitude_latitude", "xy")
 _Y_FIRST = (
-    *("lat_lon", "lat_lng", "lat_long", "latitude_longitude", "geo_point_2d", "geo_point", "coordinates"),
-    *("coords", "Koordinaten", "Coordonnées géographiques", "Coordonnées", "Coordonnées GPS", "gps"),
-    *("geolocation", "position", "location"),
-)
+    "lat_lon", "lat_lng", "lat_long", "latitude_longitude", "geo_point_2d", "geo_point", "coordinates",
+    "coords", "Koordinaten", "Coordonnées géographiques", "Coordonnées", "Coordonnées GPS", "gps",
+    "geolocation", "position", "location",
+)  # fmt: skip
 _IS_WKT = re.compile(
     r"(SRID=\d+;)?\s*(MULTI)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)\s*Z?M?\s*\(", re.I
 )
@@ -100,7 +100,10 @@ def _axis_columns(columns: Iterable[str]) -> tuple[str, str] | None:
 
 
 def _points(x: Floats, y: Floats) -> Shapes:
-    return np.where(np.isfinite(x) & np.isfinite(y), shapely.points(np.nan_to_num(x), np.nan_to_num(y)), None)
+    points = np.full(len(x), None)
+    known = np.isfinite(x) & np.isfinite(y)
+    points[known] = shapely.points(x[known], y[known])
+    return points
 
 
 def _ordinates(values: pd.Series) -> Floats:

@@ -1,11 +1,12 @@
-"""Settling a layer's CRS, and moving the layer to the study area's."""
+"""Settling a layer's CRS."""
+
+import re
 
 import numpy as np
 import pyproj
 import shapely
 
-from geo.area import Area
-from geo.arrays import Bools, Shapes
+from geo.arrays import Floats, Shapes
 from geo.errors import InputError
 from geo.log import Log
 from geo.reading.cells import key
@@ -25,7 +26,9 @@ def settle_crs(rows: Rows, options: ReadOptions, log: Log) -> None:
     bounds = shapely.bounds(rows.shapes)
     in_range = (np.abs(bounds) <= [360, 90, 360, 90]).all(axis=1)
     degrees = not len(bounds) or (np.abs(bounds) <= 360).all(axis=1).mean() > 0.5
-    named = any(key(name).startswith(("lat", "breite")) or "latitude" in key(name) for name in rows.frame)
+    named = any(
+        re.search("latitude|breitengrad|^lat$|^latlon|^geopoint|^coordonnees", key(c)) for c in rows.frame
+    )
     # GeoJSON counts as lon/lat when it says nothing, so degrees that cannot be degrees declare nothing.
     if declared is not None and (declared.is_projected or degrees):
         crs = declared
@@ -48,52 +51,18 @@ def settle_crs(rows: Rows, options: ReadOptions, log: Log) -> None:
     if crs.is_geographic:
         if len(bounds) and in_range.mean() <= 0.5:
             log.warn(f"{rows.label} has latitudes beyond 90°, so its longitude and latitude were exchanged.")
-            rows.reshape(_exchanged(rows.shapes))
+            rows.reshape(exchanged(rows.shapes))
             bounds = shapely.bounds(rows.shapes)
             in_range = (np.abs(bounds) <= [360, 90, 360, 90]).all(axis=1)
         rows.keep(in_range & bounds.any(axis=1), "with impossible coordinates")
 
 
-def move_to(rows: Rows, area: Area, log: Log, *, margin_m: float = 0) -> None:
-    """Reproject to the area's CRS, keeping the rows that lie within ``margin_m`` of the area."""
-    near, shapes = _placed(rows.shapes, rows.frame.crs, area, margin_m)
-    if not near.any() and rows.frame.crs.is_geographic:
-        near, shapes = _placed(_exchanged(rows.shapes), rows.frame.crs, area, margin_m)
-        if near.any():
-            log.warn(
-                f"{rows.label} meets the boundary only with longitude and latitude exchanged, so they were."
-            )
-    rows.frame = rows.frame.set_crs(area.crs, allow_override=True)
-    rows.reshape(shapes)
-    rows.keep(near, "outside the boundary")
-
-
-def _placed(shapes: Shapes, crs: pyproj.CRS, area: Area, margin_m: float) -> tuple[Bools, Shapes]:
-    """Return which shapes are near the area, and the shapes in its CRS."""
-    forward = pyproj.Transformer.from_crs(crs, area.crs, always_xy=True)
-    shapes, near = shapes.copy(), np.ones(len(shapes), dtype=bool)
-    if crs.is_geographic:  # a zone's projection folds or fails on the far side of the world
-        west, south, east, north = forward.transform_bounds(
-            *area.shape.envelope.buffer(margin_m + 1000).bounds, direction="INVERSE"
-        )
-        bounds = shapely.bounds(shapes)
-        near = (bounds[:, 1] <= north) & (bounds[:, 3] >= south)
-        if west < east:
-            near &= ((east - bounds[:, 0]) % 360) <= (east - west) + (bounds[:, 2] - bounds[:, 0])
-    shapes[near] = shapely.transform(shapes[near], forward.transform, interleaved=False)
-    xy, owner = shapely.get_coordinates(shapes, return_index=True)
-    near[owner[~np.isfinite(xy).all(axis=1)]] = False
-    shapely.prepare(area.shape)
-    unsure = np.flatnonzero(near)[~shapely.intersects(area.shape, shapes[near])]
-    near[unsure] = shapely.dwithin(area.shape, shapes[unsure], margin_m) if margin_m else False
-    return near, shapes
-
-
-def _exchanged(shapes: Shapes) -> Shapes:
+def exchanged(shapes: Shapes) -> Shapes:
+    """Exchange x and y."""
     return np.asarray(shapely.transform(shapes, lambda xy: xy[:, ::-1]))
 
 
-def _look_like_degrees(bounds: Shapes) -> bool:
+def _look_like_degrees(bounds: Floats) -> bool:
     """Rule out a drawing's own coordinates, which are whole numbers, spread widely or begin at 0, 0."""
     if not len(bounds):
         return True

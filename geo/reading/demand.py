@@ -8,12 +8,11 @@ from geo.area import Area
 from geo.arrays import Floats, Shapes
 from geo.errors import InputError
 from geo.log import Log
-from geo.reading.boundary import clip_rows, mended
-from geo.reading.coverage import warn_if_partial
-from geo.reading.crs import move_to
 from geo.reading.layers import ANY_KIND, LINES, POINTS, POLYGONS, load_layer
 from geo.reading.options import DETECT, ReadOptions, Source
+from geo.reading.placing import clip_rows, mended, move_to, warn_if_partial
 
+MAX_BLANK_SHARE = 0.1  # more blank values than this deserve a warning
 _NAMES = {POINTS: "points", LINES: "lines", POLYGONS: "polygons"}
 _WEIGHTED = {
     POINTS: "Each point weighs its '{}'",
@@ -43,7 +42,7 @@ def read_demand(
     kind = int(np.bincount(kinds, minlength=1).argmax())
     if (kinds != kind).any():
         log.warn(
-            f"{rows.label} mixes kinds of geometry, whose weights do not compare. Its {_NAMES[kind]} were used."
+            f"{rows.label} mixes kinds of geometry, which do not compare. Only its {_NAMES[kind]} count."
         )
     rows.keep(kinds == kind, f"not {_NAMES[kind]}")
     whole, numbers = _size(mended(rows.shapes), kind), rows.frame.index
@@ -57,6 +56,10 @@ def read_demand(
         values = rows.numbers(column)
         rows.refuse((values < 0) | np.isinf(values), column, "is not a possible weight. Correct or clear it")
         weight = values * weight / (1 if kind == LINES else whole[numbers.isin(rows.frame.index)])
+        if np.isnan(values).sum() > MAX_BLANK_SHARE * len(values):
+            log.warn(
+                f"{rows.label}: {np.isnan(values).mean():.0%} of its rows have no '{column}', and get no EVs."
+            )
         rows.keep(~np.isnan(weight), f"with no '{column}'")
         extent, weight = rows.shapes, weight[~np.isnan(weight)]
     rows.keep(weight > 0, "with a weight of 0")

@@ -16,12 +16,12 @@ from geo.reading.coordinates import locate
 from geo.reading.crs import settle_crs
 from geo.reading.files import label_of, local_path, read_bytes, unzip
 from geo.reading.graphml import read_graphml
+from geo.reading.json_files import read_json
 from geo.reading.options import DETECT, ReadOptions, Source, split_source
-from geo.reading.records import json_records
 from geo.reading.rows import Rows, listed
 from geo.reading.tables import TABLES, load_table
 from geo.reading.text import decode
-from geo.reading.vectors import VECTORS, read_geojson, read_vector
+from geo.reading.vectors import VECTORS, read_vector
 
 POINTS, LINES, POLYGONS = 0, 1, 2  # the kinds of geometry, by dimension
 ANY_KIND = (POINTS, LINES, POLYGONS)
@@ -52,7 +52,7 @@ def load_layer(source: Source, role: str, kinds: tuple[int, ...], options: ReadO
         with tempfile.TemporaryDirectory(prefix="chargegrid-", ignore_cleanup_errors=True) as scratch:
             rows = _from_file(path, layer, label, kinds, options, Path(scratch), log)
     else:
-        rows = _from_frame(source, label_of(role, "given as a frame"))
+        rows = rows_of_frame(source, label_of(role, "given as a frame"))
     if not isinstance(rows.frame, gpd.GeoDataFrame):
         if rows.frame.empty:
             rows.frame = gpd.GeoDataFrame(rows.frame.drop(columns="geometry", errors="ignore"), geometry=[])
@@ -74,7 +74,8 @@ def load_layer(source: Source, role: str, kinds: tuple[int, ...], options: ReadO
     return rows
 
 
-def _from_frame(source: object, label: str) -> Rows:
+def rows_of_frame(source: object, label: str) -> Rows:
+    """Copy a frame, with its rows numbered from 1 and its active geometry in 2D as ``geometry``."""
     if isinstance(source, gpd.GeoSeries):
         source = gpd.GeoDataFrame(geometry=source)
     if not isinstance(source, pd.DataFrame):
@@ -109,7 +110,7 @@ def _from_file(
     if suffix in (*TABLES, ".xls", ".ods"):
         return load_table(path, layer, label, options, log)
     if suffix in VECTORS:
-        return _from_frame(read_vector(path, layer, label, kinds, options, scratch, log), label)
+        return rows_of_frame(read_vector(path, layer, label, kinds, options, scratch, log), label)
     if suffix not in _MAPS:
         fault = (
             "only points at other files or servers" if suffix == ".vrt" else "is in no format that is read"
@@ -117,9 +118,8 @@ def _from_file(
         raise InputError(f"{label} {fault}. Give one of: {listed([*_MAPS, *TABLES, *_ARCHIVES])}.")
     text = decode(read_bytes(path, label), label, options.encoding, log)
     if suffix == ".graphml":
-        return _from_frame(read_graphml(text, label), label)
-    records = json_records(text, label)
-    return _from_frame(read_geojson(text, label, scratch, log) if records is None else records, label)
+        return rows_of_frame(read_graphml(text, label), label)
+    return rows_of_frame(read_json(text, label, scratch, log), label)
 
 
 def _member(folder: Path, wanted: str | None, label: str, name: str) -> tuple[Path, str | None]:

@@ -1,8 +1,9 @@
-"""A boundary and its roads by name, from OpenStreetMap. The only part that uses the network."""
+"""A boundary and its roads by name, from OpenStreetMap. The only reader that uses the network."""
 
 import os
+import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,39 +14,105 @@ from geo.area import Area
 from geo.errors import InputError, import_extra
 from geo.junctions import MARGIN_M
 from geo.log import Log
-from geo.reading.roads import keep_drivable
-from geo.reading.rows import Rows
+from geo.reading.layers import rows_of_frame
+from geo.reading.roads import drivable_roads
+
+BUSY_RETRIES = 2  # OSMnx waits about a minute before each, and by itself would never give up
+_SERVERS = {"nominatim_url": "CHARGEGRID_NOMINATIM_URL", "overpass_url": "CHARGEGRID_OVERPASS_URL"}
+_TAGS = ["highway", "access", "vehicle", "motor_vehicle", "motorcar", "motorroad", "oneway", "junction"]
+
+
+class _ReplyError(Exception):
+    """A server's reply must be neither used nor cached."""
 
 
 def fetch_place(name: str, *, log: Log | None = None) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
-    """Return the boundary of a place, and its drivable roads with ``can_host``, both in lon/lat."""
+    """Return the boundary of a place, and its drivable roads with ``can_host``. Replies are cached."""
     log = log or Log()
+    if not name.strip():
+        raise InputError('--place is empty. Give a name such as "Piedmont, California".')
     osmnx = import_extra("osmnx", extra="osm", purpose="--place")
-    with _settings(osmnx, use_cache=True, cache_folder=_cache_folder()):
-        try:
+    settings = {
+        setting: os.environ[variable] for setting, variable in _SERVERS.items() if os.getenv(variable)
+    }
+    hooks = osmnx.settings.requests_kwargs | {"hooks": {"response": _reply_check(log)}}
+    with _changed(
+        osmnx.settings,
+        use_cache=True,
+        cache_folder=_cache_folder(),
+        requests_kwargs=hooks,
+        useful_tags_way=_TAGS,
+        **settings,
+    ):
+        log.progress("Finding the place")
+        with _explained(f"No boundary was found for --place '{name}'"):
             found = osmnx.geocode_to_gdf(name)
-            area = Area.from_polygons(found, name=f"The place '{name}'")
-            around = gpd.GeoSeries([area.shape.buffer(MARGIN_M)], crs=area.crs).to_crs(4326).iloc[0]
-            graph = osmnx.graph_from_polygon(around, network_type="drive", retain_all=True)
-        except (ValueError, TypeError, OSError) as error:
-            raise InputError(f"--place '{name}' failed: {error}. Give --boundary and --roads.") from error
-    rows = Rows(osmnx.graph_to_gdfs(graph, nodes=False).reset_index(drop=True), f"Roads ({name})")
-    can_host = keep_drivable(rows)
-    rows.report(log)
-    return found[["geometry"]], gpd.GeoDataFrame({"can_host": can_host}, geometry=rows.shapes, crs=4326)
+        area = Area.from_polygons(found, name=f"The place '{name}'")
+        log.note(
+            f"Place: '{name}' was taken as {found.iloc[0].get('display_name', name)}, {area.km2:,.1f} km²."
+        )
+        log.progress("Downloading roads")
+        around = gpd.GeoSeries([area.shape.buffer(MARGIN_M).simplify(MARGIN_M / 10)], crs=area.crs)
+        with _explained(f"No roads were fetched for --place '{name}'"):
+            graph = osmnx.graph_from_polygon(
+                around.to_crs(4326).iloc[0], network_type="drive", retain_all=True, truncate_by_edge=True
+            )
+            edges = osmnx.graph_to_gdfs(graph, nodes=False)
+    return found[["geometry"]], drivable_roads(rows_of_frame(edges, f"Roads ({name})"), area, log)
+
+
+def _reply_check(log: Log) -> Callable[..., None]:
+    """Return a ``requests`` hook that stops at replies which OSMnx would cache, trust or retry forever."""
+    busy = 0
+
+    def check(reply: Any, **_: object) -> None:
+        nonlocal busy
+        if reply.url.endswith("/status") or reply.is_redirect:
+            return
+        if reply.status_code in (429, 504) and (busy := busy + 1) <= BUSY_RETRIES:
+            log.progress("Waiting for OpenStreetMap's busy server", busy, BUSY_RETRIES)
+        elif not reply.ok:
+            raise _ReplyError(f"the server answered {reply.status_code} {reply.reason}. Try again later")
+        elif re.search(rb'"remark"\s*:\s*"runtime error', reply.content[-2000:]):
+            raise _ReplyError("the server gave up part way. Try again later")
+        elif reply.content.strip() == b"[]":
+            raise _ReplyError("OpenStreetMap knows no such place. Check the spelling, add the country")
+
+    return check
+
+
+@contextmanager
+def _explained(failure: str) -> Iterator[None]:
+    """Turn what OSMnx and ``requests`` raise into one message."""
+    import requests
+
+    try:
+        yield
+    except (_ReplyError, ValueError, TypeError, LookupError, OSError) as error:
+        if isinstance(error, _ReplyError):
+            cause = str(error)
+        elif isinstance(error, requests.RequestException):
+            cause = "the server cannot be reached. Check the connection"
+        elif isinstance(error, OSError):
+            cause = f"the cache cannot be written ({error}). Set XDG_CACHE_HOME to another folder"
+        else:
+            cause = (
+                f"the reply holds nothing usable ({str(error)[:150].rstrip('.')}). Name a town or a district"
+            )
+        raise InputError(f"{failure}: {cause}, or give --boundary and --roads.") from error
 
 
 def _cache_folder() -> Path:
     default = Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache")
-    return Path(os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or default) / "chargegrid"
+    return Path(os.getenv("XDG_CACHE_HOME") or os.getenv("LOCALAPPDATA") or default) / "chargegrid" / "osm"
 
 
 @contextmanager
-def _settings(osmnx: Any, **values: Any) -> Iterator[None]:
+def _changed(settings: Any, **values: Any) -> Iterator[None]:
     """Change OSMnx's global settings for a while."""
-    before = {name: getattr(osmnx.settings, name) for name in values}
-    vars(osmnx.settings).update(values)
+    before = {name: getattr(settings, name) for name in values}
+    vars(settings).update(values)
     try:
         yield
     finally:
-        vars(osmnx.settings).update(before)
+        vars(settings).update(before)

@@ -5,6 +5,7 @@ Each reader drops the rows that do not count, and returns the others' chargers o
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -19,7 +20,11 @@ Counts: TypeAlias = tuple[Floats, list[Any]]
 
 MAX_AC_KW = 43.5  # three phases of 63 A
 _YES = ("true", "1", "oui", "vrai", "yes", "wahr")
-_AFDC_PORTS = {"ac": ("EV Level2 EVSE Num",), "dc": ("EV DC Fast Count", "ev_dc_fast_num")}
+_AFDC_PORTS = {  # as the CSV export, the web service and a Shapefile name them
+    "ac": ("EV Level2 EVSE Num", "ev_level2_"),
+    "dc": ("EV DC Fast Count", "ev_dc_fast_num", "ev_dc_fast"),
+    "slow": ("EV Level1 EVSE Num", "ev_level1_"),
+}
 _GERMAN_COUNT = ("Anzahl Ladepunkte", "Anzahl der Ladepunkte")
 _GERMAN_KIND = ("Art der Ladeeinrichtung", "Art der Ladeeinrichung", "Normalladeeinrichtung")
 _IRVE_STATION = ("id_station_itinerance", "id_station_local", "id_station")
@@ -28,27 +33,36 @@ _OCM_CLOSED = (30, 100, 150, 200, 210)  # temporarily unavailable, out of order,
 _OCM_PRIVATE = (2, 3, 6)  # restricted, by arrangement, for staff and visitors
 
 
-def recognise(rows: Rows) -> tuple[str, Callable[[Rows, ChargerClass], Counts]] | None:
-    """Return the name and the reader of the register that a layer comes from."""
+@dataclass(frozen=True)
+class Register:
+    """A register's name and reader. ``repeats_totals`` says that each row of a station holds its total."""
+
+    name: str
+    read: Callable[[Rows, ChargerClass], Counts]
+    repeats_totals: bool = False
+
+
+def recognise(rows: Rows) -> Register | None:
+    """Tell by its columns which register a layer comes from, if any."""
     if rows.find(*_AFDC_PORTS["ac"], *_AFDC_PORTS["dc"], "Fuel Type Code"):
-        return "the US AFDC export", _afdc
+        return Register("the US AFDC export", _afdc)
     if rows.find(*_GERMAN_COUNT) and rows.find(*_GERMAN_KIND, "Steckertypen1"):
-        return "the German register", _german
+        return Register("the German register", _german)
     if rows.find(*_IRVE_STATION) and rows.find(*_IRVE_POINT):
-        return "French IRVE data", _irve
+        return Register("French IRVE data", _irve, repeats_totals=True)
     if rows.find("Connections") and rows.find("AddressInfo.Latitude"):
-        return "Open Charge Map data", _open_charge_map
+        return Register("Open Charge Map data", _open_charge_map)
     return None
 
 
 def _afdc(rows: Rows, wanted: ChargerClass) -> Counts:
-    rows.keep(rows.words("Fuel Type Code").isin(["elec", ""]), "not electric")
-    access = rows.words("Access Code", "Groups With Access Code")
+    rows.keep(rows.words("Fuel Type Code", "fuel_type_").isin(["elec", "electric", ""]), "not electric")
+    access = rows.words("Access Code", "Groups With Access Code", "access_cod", "groups_wit")
     rows.keep(~access.str.startswith("private"), "not public")
-    rows.keep(rows.words("Status Code").isin(["e", ""]), "not open")
+    rows.keep(rows.words("Status Code", "status_cod").isin(["e", ""]), "not open")
     rows.keep(~_repeats(rows.words("ID")), "repeated")
     ports = {kind: rows.numbers(rows.find(*names)) for kind, names in _AFDC_PORTS.items()}
-    unknown = np.isnan([*ports.values(), rows.numbers(rows.find("EV Level1 EVSE Num"))]).all(axis=0)
+    unknown = np.isnan(list(ports.values())).all(axis=0)
     return np.where(unknown, np.nan, np.nan_to_num(ports[wanted])), list(rows.frame.index)
 
 
@@ -68,9 +82,16 @@ def _german(rows: Rows, wanted: ChargerClass) -> Counts:
 
 
 def _irve(rows: Rows, wanted: ChargerClass) -> Counts:
-    """A row is one charge point, and repeats its station's total, which therefore must not be summed."""
+    """A row is one charge point, and repeats its station's total, which therefore must not be summed.
+
+    Some operators give a whole station one row. Only then does the total count.
+    """
+    is_alone = ~pd.Series(shapely.to_wkb(rows.shapes), index=rows.frame.index).duplicated(keep=False)
+    is_alone &= ~_irve_id(rows, _IRVE_STATION).duplicated(keep=False)
     status = rows.words("Statut du point de charge", "statut_pdc", "etat_pdc")
-    rows.keep(~status.str.contains("horsservice|supprim|planifi|miseenservice|maintenance"), "not open")
+    rows.keep(
+        ~status.str.contains("horsservice|supprim|planifi|miseenservice|maintenance|entest"), "not open"
+    )
     rows.keep(~rows.words("condition_acces", "Conditions d'accès").str.contains("prive"), "not public")
     rows.keep(~_repeats(_irve_id(rows, _IRVE_POINT)), "repeated")
     kw = rows.numbers(rows.find("puissance_nominale", "Puissance max KW", "puiss_max"), strict=False)
@@ -82,7 +103,9 @@ def _irve(rows: Rows, wanted: ChargerClass) -> Counts:
     is_dc = (kw > MAX_AC_KW) | (has("combo_ccs", "chademo") & ~has("2", "3"))
     station = _irve_id(rows, _IRVE_STATION)
     names = station.where(station != "", shapely.to_wkb(rows.shapes, hex=True))
-    return (is_dc == (wanted == "dc")).astype(float), list(names)
+    stated = rows.numbers(rows.find("nbre_pdc", "Nombre point de recharge"), strict=False)
+    points = np.where(is_alone[rows.frame.index] & (stated >= 1), np.floor(stated), 1.0)
+    return points * (is_dc == (wanted == "dc")), list(names)
 
 
 def _irve_id(rows: Rows, columns: tuple[str, ...]) -> pd.Series:

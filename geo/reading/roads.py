@@ -11,10 +11,10 @@ from geo.arrays import Bools
 from geo.errors import InputError
 from geo.junctions import MARGIN_M
 from geo.log import Log
-from geo.reading.coverage import warn_if_partial
-from geo.reading.crs import move_to
+from geo.reading.cells import key
 from geo.reading.layers import LINES, load_layer
 from geo.reading.options import DETECT, ReadOptions, Source
+from geo.reading.placing import move_to, warn_if_partial
 from geo.reading.rows import Rows
 
 _CLASS_COLUMNS = ("highway", "fclass", "MTFCC")  # OpenStreetMap, Geofabrik's Shapefiles, US Census TIGER
@@ -23,12 +23,17 @@ _STREETS = frozenset(
     {f"{name}{link}" for name in ("trunk", "primary", "secondary", "tertiary") for link in ("", "_link")}
     | {"residential", "unclassified", "living_street", "road", "s1200", "s1400", "s1640"}
 )
-_NOT_FOR_CARS = frozenset(
-    {"footway", "path", "cycleway", "steps", "pedestrian", "bridleway", "corridor", "platform", "elevator"}
-    | {"escalator", "track", "service", "busway", "bus_guideway", "raceway", "escape", "via_ferrata"}
-    | {"construction", "proposed", "planned", "abandoned", "disused", "razed", "no", "services", "rest_area"}
-    | {f"track_grade{grade}" for grade in range(1, 6)}
-    | {"s1500", "s1710", "s1720", "s1730", "s1740", "s1750", "s1780", "s1810", "s1820", "s1830"}
+_NOT_FOR_CARS = frozenset({
+    "footway", "path", "cycleway", "steps", "pedestrian", "bridleway", "corridor", "platform", "elevator",
+    "escalator", "track", "service", "busway", "bus_guideway", "raceway", "escape", "via_ferrata",
+    "construction", "proposed", "planned", "abandoned", "disused", "razed", "no", "services", "rest_area",
+    "track_grade1", "track_grade2", "track_grade3", "track_grade4", "track_grade5",
+    "s1500", "s1710", "s1720", "s1730", "s1740", "s1750", "s1780", "s1810", "s1820", "s1830",
+})  # fmt: skip
+_CLASS_LIKE = re.compile("class|klasse|typ|kind|categor|kategorie|nature|function|widmung|highway|mtfcc")
+_MOTORWAY_WORDS = _MOTORWAYS | frozenset(
+    {"freeway", "freeways", "interstate", "expressway", "ramp", "autobahn", "bundesautobahn"}
+    | {"autoroute", "autoroutier", "bretelle"}
 )
 _ACCESS_TAGS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the first that is set decides
 _CLOSED = frozenset({"no", "private", "agricultural", "forestry", "emergency", "military", "bus", "psv"})
@@ -40,11 +45,19 @@ def read_roads(
     """Read the drivable lines in and around the area, in its CRS. ``can_host`` is false on motorways."""
     log = log or Log()
     rows = load_layer(source, "roads", (LINES,), options, log)
+    roads = drivable_roads(rows, area, log)
+    warn_if_partial(rows.shapes, area, rows.label, "No bus or station is placed there.", log)
+    return roads
+
+
+def drivable_roads(rows: Rows, area: Area, log: Log) -> gpd.GeoDataFrame:
+    """Keep the drivable lines near the area, and note how many they are."""
     rows.keep(shapely.get_dimensions(rows.shapes) == LINES, "not lines")
     if rows.frame.empty:
         raise InputError(f"{rows.label} holds no lines. Give a layer of road centre lines.")
     move_to(rows, area, log, margin_m=MARGIN_M)
-    can_host = keep_drivable(rows)
+    _drop_undrivable(rows)
+    can_host = ~_motorways(rows) & ~rows.words("can_host").isin(["false", "0", "no"]).to_numpy(bool)
     if not shapely.intersects(area.shape, rows.shapes[can_host]).any():
         raise InputError(
             f"{rows.label} has no road inside the boundary that can take a station ({rows.summary()}). "
@@ -54,27 +67,30 @@ def read_roads(
         rows.report(log, f"Motorways and other rows that take no bus: {(~can_host).sum():,}.")
     else:
         rows.report(log, "None is marked as a motorway, so any may take a bus.")
-    warn_if_partial(rows.shapes, area, rows.label, "No bus or station is placed there.", log)
     return gpd.GeoDataFrame({"can_host": can_host}, geometry=rows.shapes, crs=area.crs)
 
 
-def keep_drivable(rows: Rows) -> Bools:
-    """Drop the rows that cars may not use, and return which of the others can take a bus."""
-    known = _MOTORWAYS | _STREETS | _NOT_FOR_CARS
+def _drop_undrivable(rows: Rows) -> None:
+    """Drop the rows that cars may not use, where a known scheme of classes tells."""
+    for_cars = _MOTORWAYS | _STREETS
     for name in _CLASS_COLUMNS:
         classes = _tag(rows, name)
-        if any(found & known for found in classes):  # a column "highway" may just hold route numbers
-            drivable = [bool(found & (_MOTORWAYS | _STREETS)) or not found & known for found in classes]
-            rows.keep(np.array(drivable, dtype=bool), "not roads for cars")
+        if set().union(*classes) & (
+            for_cars | _NOT_FOR_CARS - {"no"}
+        ):  # else it holds numbers, or yes and no
+            rows.keep([bool(c & for_cars) or not c & _NOT_FOR_CARS for c in classes], "not roads for cars")
             access = zip(*(_tag(rows, tag) for tag in _ACCESS_TAGS), strict=True)
-            is_open = [not next(filter(None, tags), {"yes"}) <= _CLOSED for tags in access]
-            rows.keep(np.array(is_open, dtype=bool), "closed to the public's cars")
-            marks = zip(_tag(rows, name), _tag(rows, "motorroad"), strict=True)
-            can_host = np.array([not found & _MOTORWAYS and "yes" not in fast for found, fast in marks], bool)
-            break
-    else:
-        can_host = np.ones(len(rows.frame), dtype=bool)
-    return can_host & ~rows.words("can_host").isin(["false", "0", "no"]).to_numpy()
+            rows.keep([not next(filter(None, tags), {"yes"}) <= _CLOSED for tags in access], "closed to cars")
+            return
+
+
+def _motorways(rows: Rows) -> Bools:
+    """Tell motorways and their ramps by any column that looks like a class of road."""
+    marked = np.array(["yes" in values for values in _tag(rows, "motorroad")], dtype=bool)
+    for column in filter(lambda name: _CLASS_LIKE.search(key(name)), rows.frame):
+        words = _tag(rows, column)
+        marked |= np.array([bool(w & _MOTORWAY_WORDS) and not w & {"non", "not"} for w in words], dtype=bool)
+    return marked
 
 
 def _tag(rows: Rows, name: str) -> list[set[str]]:

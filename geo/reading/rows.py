@@ -7,6 +7,7 @@ from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from geo.arrays import Bools, Floats, Shapes
 from geo.errors import InputError
@@ -35,11 +36,12 @@ class Rows:
         """Replace a layer's geometries."""
         self.frame = self.frame.set_geometry(list(shapes), crs=self.frame.crs)
 
-    def keep(self, wanted: Bools, otherwise: str) -> None:
+    def keep(self, wanted: ArrayLike, otherwise: str) -> None:
         """Drop the other rows. ``otherwise`` follows their count in the note, as in "3 not public"."""
-        if count := len(wanted) - int(np.sum(wanted)):
+        wanted = np.asarray(wanted, dtype=bool)
+        if count := int((~wanted).sum()):
             self.dropped[otherwise] += count
-            self.frame = self.frame[np.asarray(wanted)]
+            self.frame = self.frame[wanted]
 
     def summary(self) -> str:
         """Say how many rows are used and dropped, and why."""
@@ -72,7 +74,9 @@ class Rows:
         if (column := self.find(*names)) is None:
             return pd.Series("", index=self.frame.index, dtype=object)
         cells = [_whole(cell) for cell in self.frame[column]]
-        return pd.Series([key(tidy(cell)) for cell in cells], index=self.frame.index, dtype=object)
+        return pd.Series(
+            [key(cell) if tidy(cell) else "" for cell in cells], index=self.frame.index, dtype=object
+        )
 
     def numbers(self, column: str | None, *, strict: bool = True) -> Floats:
         """Return a column as numbers, NaN where blank or absent. Other text is an error if ``strict``."""

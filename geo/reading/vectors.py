@@ -27,6 +27,8 @@ _SIGNATURES = {  # GDAL goes by content, so the content must be what the name pr
     ".kml": rb"(?s).*<(\w+:)?(kml|Document)",
     ".gml": rb"(?s).*opengis\.net/gml",
     ".gpx": rb"(?s).*<gpx",
+    ".mif": rb"(?i)\s*version",
+    ".tab": rb"(?is)!table(?!.*(IsSeamless|open table)).*Type NATIVE",
 }
 VECTORS = (*_SIGNATURES, ".gdb")
 OSM = (".pbf", ".osm")
@@ -49,7 +51,7 @@ def read_vector(
         path = _as_utf8(path, label, options, scratch)
     if suffix != ".gdb":
         head = read_bytes(path, label, 8192)
-        _refuse_pointers(head, label)
+        refuse_pointers(head, label)
         if not re.match(_SIGNATURES[suffix], head):
             raise InputError(f"{label} is damaged, or is not a {suffix} file. Download or export it again.")
     if suffix in OSM and layer is None:
@@ -72,18 +74,6 @@ def read_vector(
         filled = [frame.dropna(axis="columns", how="all") for frame in frames if frame.geometry.notna().any()]
         return pd.concat(filled or frames[:1], ignore_index=True)
     return gdal_read(path, label, log, layer=_choose(found, layer, kinds, label, path.name), **settings)
-
-
-def read_geojson(text: str, label: str, scratch: Path, log: Log) -> pd.DataFrame:
-    """Read GeoJSON, its line-by-line form, TopoJSON or Esri JSON."""
-    data = text.strip().encode()
-    _refuse_pointers(data[:8192], label)
-    if re.search(r'(?i)"type"\s*:\s*"(link|url)"\s*,\s*"properties"|"crs"\s*:\s*\{[^}]*"(href|url)"', text):
-        raise InputError(f"{label} gives its CRS as a link. Remove its 'crs' member, and give --crs.")
-    (path := scratch / "layer.json").write_bytes(data)
-    if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
-        log.warn(f"{label} is only the first page of a server's reply. Download the whole layer.")
-    return gdal_read(path, label, log)
 
 
 def gdal_read(path: Path, label: str, log: Log, **settings: Any) -> pd.DataFrame:
@@ -110,7 +100,8 @@ def _gdal(function: Any, path: Path, label: str, log: Log, **settings: Any) -> A
     return result
 
 
-def _refuse_pointers(head: bytes, label: str) -> None:
+def refuse_pointers(head: bytes, label: str) -> None:
+    """Refuse a file that begins like one of the formats which send GDAL to other files or hosts."""
     if _POINTS_ELSEWHERE.search(head):
         raise InputError(f"{label} only points at other files or servers. Export its data as a GeoPackage.")
 
