@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from geo.errors import InputError
 
-MAX_FEEDER_BUSES = 50_000  # the formula for a feeder's total capacity turns downward at 89,000
+MAX_FEEDER_BUSES = 10_000  # the work of laying out a feeder grows faster than its size
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,22 @@
-"""The first year's radial feeders (paper II, step 3)."""
+"""Dividing the first year's buses into feeders, each with one source."""
 
-import heapq
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from geo.arrays import Floats, Ints, compiled
-from grid.synthetic.capacities import first_capacities_kw
+from geo.arrays import Floats, Ints, stream
+from geo.log import Log
+from grid.synthetic.capacities import feeder_capacities_kw
 from grid.synthetic.conductors import amperes, overstretched
 from grid.synthetic.design import GridDesign
-from grid.synthetic.routes import Links
-
-# The two weights in the cost of a link. docs/grid.md says how they were fitted.
-DEPTH_WEIGHT = 0.2  # of the way back to the source: 0 gives the shortest lines, 1 the shortest ways
-SURPLUS_WEIGHT = 1.0  # of the link's length, for each line beyond the target degree of the bus it leaves
+from grid.synthetic.trees import degrees_of, feeder_tree
 
 LARGEST_FEEDER = 1.5  # times the usual size, in the first year
+SOURCE_OFFSET = 1.5  # from a feeder's middle along its longest axis, in standard deviations: near its edge
 
 
 class Forest(NamedTuple):
@@ -30,90 +29,80 @@ class Forest(NamedTuple):
     capacity_kw: Floats
 
 
-def degrees_of(parent: Ints) -> Ints:
-    """Return the number of lines at each bus."""
-    return np.asarray(np.bincount(parent[parent >= 0], minlength=len(parent)) + (parent >= 0))
+class _Group(NamedTuple):
+    """Connected buses, and the links among them."""
+
+    buses: Ints
+    links: sparse.csr_array
+
+    def divided(self, label: Ints) -> Iterator["_Group"]:
+        order = np.argsort(label, kind="stable")
+        links = self.links[order][:, order]
+        for start, stop in pairwise([0, *np.flatnonzero(np.diff(label[order])) + 1, len(order)]):
+            yield _Group(self.buses[order[start:stop]], links[start:stop, start:stop])
+
+    def in_parts(self, xy: Floats, parts: int) -> Iterator["_Group"]:
+        """Give each bus to the nearest by road of some evenly spread ones, so each part is connected."""
+        centres = _centres(xy[self.buses], np.arange(len(self.buses)), parts)
+        *_, nearest = csgraph.dijkstra(self.links, indices=centres, min_only=True, return_predecessors=True)
+        return self.divided(nearest)
 
 
 def first_feeders(
-    xy: Floats, piece: Ints, links: Links, target: Ints, draws: Floats, design: GridDesign
+    xy: Floats, links: sparse.csr_array, target: Ints, design: GridDesign, *, seed: int, log: Log
 ) -> Forest:
-    """Divide each piece of road into feeders, and halve those that are too large or too long."""
-    group = piece
-    parts = np.maximum(np.rint(np.bincount(group) / design.feeder_buses), 1).astype(np.int64)
-    while True:
-        by_group = np.split(np.argsort(group, kind="stable"), np.bincount(group).cumsum()[:-1])
-        sources = np.array(
-            [bus for buses, n in zip(by_group, parts, strict=True) for bus in _centres(xy, buses, n)]
+    """Make feeders of about the usual size, and halve those that no conductor could serve."""
+    count, done, halved = len(xy), 0, 0
+    order, parent, source = np.zeros((3, count), dtype=np.int64)
+    forest = Forest(order, parent, source, np.zeros(count), np.zeros(count))
+    for_lines, for_capacities = stream(seed, "lines"), stream(seed, "capacities")
+    _, piece = csgraph.connected_components(links, directed=False)
+    waiting = list(_Group(np.arange(count), links).divided(piece))
+    while waiting:
+        group = waiting.pop()
+        buses = group.buses
+        if len(buses) > LARGEST_FEEDER * design.feeder_buses:
+            waiting += group.in_parts(xy, round(len(buses) / design.feeder_buses))
+            continue
+        root = _bus_along_axis(xy[buses], SOURCE_OFFSET)
+        order, parent, length_m = feeder_tree(group.links, root, target[buses], for_lines)
+        capacity_kw = feeder_capacities_kw(degrees_of(parent), for_capacities)
+        if overstretched(order, parent, length_m, amperes(capacity_kw, design), design):
+            waiting += group.in_parts(xy, 2)
+            halved += 1
+            continue
+        forest.order[done : done + len(buses)] = buses[order]
+        forest.parent[buses], forest.source[buses] = np.where(parent < 0, -1, buses[parent]), buses[root]
+        forest.length_m[buses], forest.capacity_kw[buses] = length_m, capacity_kw
+        done += len(buses)
+        log.progress("Laying out feeders", done, count)
+    if halved:
+        log.note(
+            f"Synthetic grid: {halved:,} feeder(s) were too long or too heavy for {design.kv:g} kV and "
+            f"were halved, which leaves {np.count_nonzero(forest.parent < 0):,} in the first year."
         )
-        source = _nearest_source(links, sources, len(xy))
-        _, group = np.unique(source, return_inverse=True)
-        links = links.within(group)
-        offsets = np.searchsorted(links.start, np.arange(len(xy) + 1))
-        order, parent, length_m = _grow_trees(
-            offsets, links.end, links.length_m, sources, target, DEPTH_WEIGHT, SURPLUS_WEIGHT
-        )
-        capacity_kw = first_capacities_kw(group, degrees_of(parent), draws)
-        weak = overstretched(order, parent, length_m, amperes(capacity_kw, design), design)
-        halve = (np.bincount(group, weak) > 0) | (np.bincount(group) > LARGEST_FEEDER * design.feeder_buses)
-        if not halve.any():
-            return Forest(order, parent, source, length_m, capacity_kw)
-        parts = 1 + halve
+    return forest
+
+
+def _long_axis(offset: Floats) -> Floats:
+    x, y = offset.T
+    angle = np.arctan2(2 * (x * y).sum(), (x * x - y * y).sum()) / 2
+    return np.array([np.cos(angle), np.sin(angle)])
+
+
+def _bus_along_axis(xy: Floats, deviations: float) -> int:
+    """Return the bus nearest to a point on the longest axis."""
+    offset = xy - xy.mean(axis=0)
+    axis = _long_axis(offset)
+    point = axis * deviations * (offset * axis).sum(axis=1).std()
+    return int(np.argmin(np.round(np.hypot(*(offset - point).T), 3)))
 
 
 def _centres(xy: Floats, buses: Ints, parts: int) -> list[int]:
     """Cut buses into equal parts, each time across their longest axis; return each part's middle bus."""
-    if not len(buses):
-        return []
-    offset = xy[buses] - xy[buses].mean(axis=0)
     if parts == 1:
-        return [int(buses[np.argmin(np.round((offset**2).sum(axis=1), 3))])]
-    x, y = offset.T
-    angle = np.arctan2(2 * (x * y).sum(), (x * x - y * y).sum()) / 2
-    buses = buses[np.argsort(x * np.cos(angle) + y * np.sin(angle), kind="stable")]
+        return [int(buses[_bus_along_axis(xy[buses], 0)])]
+    offset = xy[buses] - xy[buses].mean(axis=0)
+    buses = buses[np.argsort((offset * _long_axis(offset)).sum(axis=1), kind="stable")]
     cut = len(buses) * (parts // 2) // parts
     return _centres(xy, buses[:cut], parts // 2) + _centres(xy, buses[cut:], parts - parts // 2)
-
-
-def _nearest_source(links: Links, sources: Ints, count: int) -> Ints:
-    graph = sparse.csr_array((links.length_m, (links.start, links.end)), shape=(count, count))
-    _, _, source = csgraph.dijkstra(graph, indices=sources, min_only=True, return_predecessors=True)
-    return np.asarray(source, dtype=np.int64)
-
-
-@compiled
-def _grow_trees(
-    offsets: Ints,
-    ends: Ints,
-    link_m: Floats,
-    sources: Ints,
-    target: Ints,
-    depth_weight: float,
-    surplus_weight: float,
-) -> tuple[Ints, Ints, Floats]:
-    """Join one bus at a time by the cheapest link from a joined one (Prim-Dijkstra, with target degrees)."""
-    count = len(target)
-    order, parent, degree = np.zeros(count, np.int64), np.full(count, -2), np.zeros(count, np.int64)
-    length_m, depth_m = np.zeros(count), np.zeros(count)
-    heap = [(-1.0, np.int64(i), np.int64(-1)) for i in range(len(sources))]  # cost, link, its start
-    joined = 0
-    while heap:
-        cost, link, above = heapq.heappop(heap)
-        bus = sources[link] if above < 0 else ends[link]
-        if parent[bus] > -2:
-            continue
-        if above >= 0:
-            surplus = max(degree[above] + 1 - target[above], 0)
-            now = link_m[link] * (1 + surplus_weight * surplus) + depth_weight * depth_m[above]
-            if now > cost:  # costs only rise, so they are brought up to date when they come first
-                heapq.heappush(heap, (now, link, above))
-                continue
-            length_m[bus], depth_m[bus] = link_m[link], depth_m[above] + link_m[link]
-            degree[above] += 1
-            degree[bus] = 1
-        order[joined], parent[bus] = bus, above
-        joined += 1
-        for link in range(offsets[bus], offsets[bus + 1]):
-            if parent[ends[link]] == -2:
-                heapq.heappush(heap, (link_m[link] + depth_weight * depth_m[bus], link, bus))
-    return order, parent, length_m

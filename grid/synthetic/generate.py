@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 
 from geo.area import Area
-from geo.arrays import Floats, Ints, stream
+from geo.arrays import Floats, Ints, Shapes, stream
 from geo.errors import InputError
 from geo.log import Log
 from geo.road_graph import RoadGraph
 from grid.model import MAX_BUSES, Grid
 from grid.synthetic import conductors
-from grid.synthetic.capacities import DRAWS, added_capacities_kw
+from grid.synthetic.capacities import added_capacities_kw
 from grid.synthetic.degrees import ieee123_degree_law
 from grid.synthetic.design import GridDesign
 from grid.synthetic.feeders import Forest, first_feeders
@@ -24,7 +24,6 @@ from grid.synthetic.routes import BusRoads, possible_links, road_routes
 
 __all__ = ["GridDesign", "generate_grid"]
 
-STAGE, STEPS = "Building the grid", 5
 USUAL_DESIGN = GridDesign()
 
 
@@ -55,23 +54,23 @@ def generate_grid(
     year = _years_added(bus_counts)
     first, total = bus_counts[min(bus_counts)], len(year)
 
-    log.progress(STAGE, 0, STEPS)
+    log.progress("Placing buses")
     xy = bus_places(area, roads, first, total, seed=seed, log=log)
-    log.progress(STAGE, 1, STEPS)
-    roads = roads.with_nodes(xy)
-    on = BusRoads.of(roads, xy)
-    log.progress(STAGE, 2, STEPS)
     target = ieee123_degree_law().sample(total, stream(seed, "degrees"))
-    draws = stream(seed, "capacities").random((total, DRAWS))
-    piece, links = roads.piece[on.node_of_bus[:first]], possible_links(roads, on, first)
-    forest = first_feeders(xy[:first], piece, links, target[:first], draws[:first], design)
-    log.progress(STAGE, 3, STEPS)
-    forest = grown(forest, on, target, added_capacities_kw(design.feeder_buses, draws[first:]), design)
-    log.progress(STAGE, 4, STEPS)
+    # The first year is laid out on roads that know no later bus, whose cuts would alter lengths by rounding.
+    roads = roads.with_nodes(xy[:first])
+    on = BusRoads.of(roads, xy[:first])
+    forest = first_feeders(xy[:first], possible_links(roads, on), target[:first], design, seed=seed, log=log)
+    routes = road_routes(roads, on, forest.parent, 0)
+    if total > first:
+        log.progress("Growing the grid")
+        roads = roads.with_nodes(xy[first:])
+        on = BusRoads.of(roads, xy)
+        added_kw = added_capacities_kw(total - first, design.feeder_buses, stream(seed, "added capacities"))
+        forest = grown(forest, on, target, added_kw, design)
+        routes = np.append(routes, road_routes(roads, on, forest.parent, first))
     buses = _buses(xy, year, forest, design).set_crs(roads.crs)
-    grid = Grid(buses, _lines(buses, forest, roads, on, design), synthetic=True)
-    log.progress(STAGE, STEPS, STEPS)
-    return grid, roads
+    return Grid(buses, _lines(buses, forest, routes, design), synthetic=True), roads
 
 
 def _years_added(bus_counts: Mapping[int, int]) -> Ints:
@@ -108,11 +107,8 @@ def _buses(xy: Floats, year: Ints, forest: Forest, design: GridDesign) -> gpd.Ge
     return gpd.GeoDataFrame(columns, geometry=shapely.points(xy))
 
 
-def _lines(
-    buses: gpd.GeoDataFrame, forest: Forest, roads: RoadGraph, on: BusRoads, design: GridDesign
-) -> gpd.GeoDataFrame:
+def _lines(buses: gpd.GeoDataFrame, forest: Forest, routes: Shapes, design: GridDesign) -> gpd.GeoDataFrame:
     fed = np.flatnonzero(forest.parent >= 0)
-    routes = road_routes(roads, on, forest.parent[fed], fed)
     length_m = np.zeros(len(buses))
     length_m[fed] = shapely.length(routes)
     own_a = conductors.amperes(forest.capacity_kw, design)
@@ -130,4 +126,4 @@ def _lines(
         "max_a": conductors.MAX_A[size[fed]],
         "ratio": 1.0,
     }
-    return gpd.GeoDataFrame(columns, geometry=routes, crs=roads.crs)
+    return gpd.GeoDataFrame(columns, geometry=routes, crs=buses.crs)

@@ -3,10 +3,11 @@
 import numpy as np
 
 from geo.arrays import Floats, Ints
-from grid.synthetic.conductors import MAX_A, Z_OHM_PER_M, allowed_drop_v, amperes, burdens
+from grid.synthetic.conductors import MAX_A, allowed_drop_v, amperes, burdens, drop_ohm_per_m
 from grid.synthetic.design import GridDesign
-from grid.synthetic.feeders import SURPLUS_WEIGHT, Forest, degrees_of
+from grid.synthetic.feeders import Forest
 from grid.synthetic.routes import NEIGHBOURS, BusRoads, find_buses
+from grid.synthetic.trees import SURPLUS_COST, degrees_of
 
 FULL_FEEDER = 2  # times the usual size
 
@@ -14,7 +15,8 @@ FULL_FEEDER = 2  # times the usual size
 def grown(first: Forest, on: BusRoads, target: Ints, added_kw: Floats, design: GridDesign) -> Forest:
     """Add buses one by one, each seeing only those before it. Nothing that stands is changed.
 
-    A bus takes the cheapest link to a feeder that can carry it. With none in reach, it starts a new one.
+    A bus links to a near one, by preference one short of its drawn degree, on a feeder that can carry it.
+    With no such feeder in reach, it becomes the source of a new one.
     """
     start, added = len(first.parent), np.arange(len(added_kw)) + len(first.parent)
     forest = Forest(
@@ -33,7 +35,7 @@ def grown(first: Forest, on: BusRoads, target: Ints, added_kw: Floats, design: G
     for bus in range(start, len(target)):
         for found, found_m in searches:
             count = find_buses(on, bus, 0, bus, found, found_m)
-            cost = found_m[:count] * (1 + SURPLUS_WEIGHT * np.maximum(1 - wanted[found[:count]], 0))
+            cost = found_m[:count] + SURPLUS_COST * found_m[0] * (wanted[found[:count]] <= 0)
             if any(feeders.join(bus, found.item(i), found_m.item(i)) for i in cost.argsort(kind="stable")):
                 wanted[[bus, forest.parent[bus]]] -= 1
                 break
@@ -48,13 +50,14 @@ class _Feeders:
         self._most_buses = FULL_FEEDER * design.feeder_buses
         self._most_v = allowed_drop_v(design)
         self._size = np.bincount(forest.source, minlength=len(forest.source))
-        ohm = forest.length_m * Z_OHM_PER_M[-1]
+        self._ohm_per_m = float(drop_ohm_per_m(design)[-1])
+        ohm = forest.length_m * self._ohm_per_m
         through_a, drop_v = burdens(forest.order, forest.parent, ohm, amperes(forest.capacity_kw, design))
         self._ohm, self._through_a, self._drop_v = ohm.tolist(), through_a.tolist(), drop_v.tolist()
 
     def join(self, bus: int, above: int, length_m: float) -> bool:
         """Hang a lone bus from another if that one's feeder can carry it, and return whether it could."""
-        forest, more_a, ohm = self._forest, self._through_a[bus], length_m * Z_OHM_PER_M.item(-1)
+        forest, more_a, ohm = self._forest, self._through_a[bus], length_m * self._ohm_per_m
         source = forest.source[above]
         if self._size[source] >= self._most_buses:
             return False

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy import sparse
 
 from geo.arrays import Floats, Ints, Shapes, compiled
 from geo.distances import FAR, nearest_by_road
@@ -33,25 +34,13 @@ class BusRoads(NamedTuple):
         return cls(*roads.adjacency, nodes, bus_at_node, np.full(len(roads.xy), FAR), came_from)
 
 
-class Links(NamedTuple):
-    """Lines that could be built. Each is listed in both directions, sorted by ``start``."""
-
-    start: Ints
-    end: Ints
-    length_m: Floats
-
-    def within(self, group: Ints) -> "Links":
-        """Keep the links between buses of one group."""
-        keep = group[self.start] == group[self.end]
-        return Links(self.start[keep], self.end[keep], self.length_m[keep])
-
-
-def possible_links(roads: RoadGraph, on: BusRoads, count: int) -> Links:
-    """Link each of the first ``count`` buses to its nearest ones, and to those whose road cell it touches.
+def possible_links(roads: RoadGraph, on: BusRoads) -> sparse.csr_array:
+    """Return the lengths of links from each bus to its nearest ones, and to those whose road cell it meets.
 
     The latter hold the minimum spanning tree by road (Mehlhorn), so they join every bus of a piece.
     """
-    cell, reach_m = nearest_by_road(roads, on.node_of_bus[:count])
+    count = len(on.node_of_bus)
+    cell, reach_m = nearest_by_road(roads, on.node_of_bus)
     border = cell[roads.ends[:, 0]] != cell[roads.ends[:, 1]]
     u, v = roads.ends[border].T
     near, near_m = _nearest_of_each(on, count)
@@ -62,14 +51,16 @@ def possible_links(roads: RoadGraph, on: BusRoads, count: int) -> Links:
     order = np.argsort(pair)
     first = np.flatnonzero(np.diff(pair[order], prepend=-1))
     start, end = np.divmod(pair[order[first]], count)
-    return Links(start, end, np.minimum.reduceat(length_m[order], first))
+    shortest_m = np.minimum.reduceat(length_m[order], first)
+    return sparse.csr_array((shortest_m, (start.astype(np.int32), end.astype(np.int32))), (count, count))
 
 
-def road_routes(roads: RoadGraph, on: BusRoads, start: Ints, end: Ints) -> Shapes:
-    """Return the shortest road route from each bus of ``start`` to that of ``end``."""
-    if not len(start):
+def road_routes(roads: RoadGraph, on: BusRoads, parent: Ints, first: int) -> Shapes:
+    """Return the shortest road route to each bus that has a parent, from bus number ``first`` on."""
+    fed = first + np.flatnonzero(parent[first:] >= 0)
+    if not len(fed):
         return np.empty(0, dtype=object)
-    u, v, route = _steps(on, start, end).T
+    u, v, route = _steps(on, parent[fed], fed).T
     rows = roads.row_between[u, v] - 1
     xy, step = shapely.get_coordinates(roads.lines[rows], return_index=True)
     first = np.searchsorted(step, np.arange(len(rows) + 1))

@@ -1,0 +1,1 @@
+"""How like a real feeder a generated one is (paper V-A)."""
