@@ -21,7 +21,8 @@ def poisson_lines(area: Area, *, km_per_km2: float = 8.0, seed: int = 0) -> gpd.
     A disk of radius R is hit by Poisson(2πλR) lines, which gives πλ = ``km_per_km2`` of road.
     Each group of nearby parts has its own enclosing disk. If no line meets the area, all are drawn again.
     """
-    if not 0 < km_per_km2 <= (densest := np.sqrt(MAX_JUNCTIONS * np.pi / area.km2)):
+    densest = np.sqrt(MAX_JUNCTIONS * np.pi / area.km2)
+    if not 0 < km_per_km2 <= densest:
         raise InputError(f"road_km_per_km2 must be above 0 and, for this area, at most {densest:.0f}.")
     rng = stream(seed, "roads")
     hulls = shapely.convex_hull(shapely.get_parts(area.shape))

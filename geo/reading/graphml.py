@@ -13,7 +13,7 @@ from geo.errors import InputError
 def read_graphml(text: str, label: str) -> gpd.GeoDataFrame:
     """Return one line for each edge, with its attributes as text."""
     try:
-        root = ElementTree.fromstring(text.strip())
+        root = ElementTree.fromstring(text)
     except ElementTree.ParseError as error:
         raise InputError(f"{label} is not valid GraphML: {error}. Save it again with OSMnx.") from error
     names = {key.get("id"): key.get("attr.name", "") for key in root.iterfind("{*}key")}

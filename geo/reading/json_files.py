@@ -28,7 +28,13 @@ def read_json(text: str, label: str, scratch: Path, log: Log) -> pd.DataFrame:
     if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
         log.warn(f"{label} is only the first page of a server's reply. Download the whole layer.")
     (path := scratch / "layer.json").write_bytes(text.encode())
-    return gdal_read(path, label, log)
+    layer = gdal_read(path, label, log)
+    features = content.get("features") if isinstance(content, dict) else content
+    if isinstance(features, list) and len(layer) < len(features):  # GDAL skips them without a word
+        raise InputError(
+            f"{label} has features whose type is not 'Feature'. Correct them, or export it again."
+        )
+    return layer
 
 
 def _outlines(text: str, label: str) -> list[Any]:

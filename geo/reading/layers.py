@@ -20,11 +20,12 @@ from geo.reading.json_files import read_json
 from geo.reading.options import DETECT, ReadOptions, Source, split_source
 from geo.reading.rows import Rows, listed
 from geo.reading.tables import TABLES, load_table
-from geo.reading.text import decode
+from geo.reading.text import decode, decode_xml
 from geo.reading.vectors import VECTORS, read_vector
 
 POINTS, LINES, POLYGONS = 0, 1, 2  # the kinds of geometry, by dimension
 ANY_KIND = (POINTS, LINES, POLYGONS)
+MAX_UNPLACED_SHARE = 0.05  # more rows without coordinates than this deserve a warning
 _JSON = (".geojson", ".json", ".geojsonl", ".geojsons", ".topojson")
 _MAPS = (*VECTORS, *_JSON, ".graphml")
 _ARCHIVES = (".zip", ".kmz")
@@ -69,6 +70,11 @@ def load_layer(source: Source, role: str, kinds: tuple[int, ...], options: ReadO
     usable[owner[~np.isfinite(xy).all(axis=1)]] = False
     if len(usable) and not usable.any():
         raise InputError(f"{rows.label} has no row with readable coordinates. Check its geometry or columns.")
+    if (~usable).sum() > MAX_UNPLACED_SHARE * len(usable):
+        log.warn(
+            f"{rows.label}: {(~usable).sum():,} of {len(usable):,} rows have no readable coordinates, "
+            f"and were left out. The first is row {rows.frame.index[~usable][0]}."
+        )
     rows.keep(usable, "without coordinates")
     settle_crs(rows, options, log)
     return rows
@@ -116,10 +122,10 @@ def _from_file(
             "only points at other files or servers" if suffix == ".vrt" else "is in no format that is read"
         )
         raise InputError(f"{label} {fault}. Give one of: {listed([*_MAPS, *TABLES, *_ARCHIVES])}.")
-    text = decode(read_bytes(path, label), label, options.encoding, log)
+    data = read_bytes(path, label)
     if suffix == ".graphml":
-        return rows_of_frame(read_graphml(text, label), label)
-    return rows_of_frame(read_json(text, label, scratch, log), label)
+        return rows_of_frame(read_graphml(decode_xml(data, label, options.encoding), label), label)
+    return rows_of_frame(read_json(decode(data, label, options.encoding, log), label, scratch, log), label)
 
 
 def _member(folder: Path, wanted: str | None, label: str, name: str) -> tuple[Path, str | None]:

@@ -86,6 +86,7 @@ def _explained(failure: str) -> Iterator[None]:
     """Turn what OSMnx and ``requests`` raise into one message."""
     import requests
 
+    cached = set(_cache_folder().glob("*.json"))
     try:
         yield
     except (_ReplyError, ValueError, TypeError, LookupError, OSError) as error:
@@ -96,9 +97,10 @@ def _explained(failure: str) -> Iterator[None]:
         elif isinstance(error, OSError):
             cause = f"the cache cannot be written ({error}). Set XDG_CACHE_HOME to another folder"
         else:
-            cause = (
-                f"the reply holds nothing usable ({str(error)[:150].rstrip('.')}). Name a town or a district"
-            )
+            for reply in set(_cache_folder().glob("*.json")) - cached:  # so that the next run asks again
+                reply.unlink(missing_ok=True)
+            detail = str(error)[:150].split(". ")[0].rstrip(".")
+            cause = f"the reply holds nothing usable ({detail}). Name a town or a district"
         raise InputError(f"{failure}: {cause}, or give --boundary and --roads.") from error
 
 

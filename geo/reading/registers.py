@@ -13,6 +13,7 @@ import pandas as pd
 import shapely
 
 from geo.arrays import Floats
+from geo.reading.cells import tidy, to_numbers
 from geo.reading.rows import Rows
 
 ChargerClass: TypeAlias = Literal["ac", "dc"]
@@ -89,9 +90,7 @@ def _irve(rows: Rows, wanted: ChargerClass) -> Counts:
     is_alone = ~pd.Series(shapely.to_wkb(rows.shapes), index=rows.frame.index).duplicated(keep=False)
     is_alone &= ~_irve_id(rows, _IRVE_STATION).duplicated(keep=False)
     status = rows.words("Statut du point de charge", "statut_pdc", "etat_pdc")
-    rows.keep(
-        ~status.str.contains("horsservice|supprim|planifi|miseenservice|maintenance|entest"), "not open"
-    )
+    rows.keep(~status.str.contains("horsservice|supprim|planifi|miseenservice|maintenance"), "not open")
     rows.keep(~rows.words("condition_acces", "Conditions d'accès").str.contains("prive"), "not public")
     rows.keep(~_repeats(_irve_id(rows, _IRVE_POINT)), "repeated")
     kw = rows.numbers(rows.find("puissance_nominale", "Puissance max KW", "puiss_max"), strict=False)
@@ -137,7 +136,7 @@ def _ocm_count(connections: object, bays: float, wanted: ChargerClass) -> float:
     count = 0.0
     for plug in plugs:
         current, level, kw, quantity, status = (
-            value if isinstance(value := plug.get(name), int | float) else 0
+            np.nan_to_num(to_numbers([tidy(plug.get(name))], ".")[0])
             for name in ("CurrentTypeID", "LevelID", "PowerKW", "Quantity", "StatusTypeID")
         )
         is_dc = current == 30 if current else kw > MAX_AC_KW if kw else level == 3

@@ -52,6 +52,8 @@ def load_table(path: Path, sheet: str | None, label: str, options: ReadOptions, 
     if not records:
         raise InputError(f"{label} holds no rows. Download or export it again.")
     start = _header_row(records, options)
+    if start:
+        log.note(f"{label}: the header is row {records[start][0]}. The rows above it were taken as titles.")
     rows = _framed(records[start][1], records[start + 1 :], label)
     _convert_numbers(rows, separator)
     return rows
@@ -65,11 +67,17 @@ def _text_records(text: str, label: str, options: ReadOptions) -> tuple[Records,
         stripped = ([cell.strip() for cell in row] for row in islice(reader, count))
         return [(number, cells) for number, cells in enumerate(stripped, 1) if any(cells)]
 
-    def fit(separator: str) -> tuple[bool, float, int]:
-        """Prefer a separator that splits the header, and most rows below it into as many cells."""
-        head = split(separator, HEAD_ROWS)
-        widths = [len(cells) for _, cells in head[_header_row(head, options) :]] or [0]
-        return widths[0] > 1 and len(widths) > 1, round(widths.count(widths[0]) / len(widths), 1), widths[0]
+    def fit(separator: str) -> tuple[bool, bool, float, int]:
+        """Prefer a separator that splits the header, best into known names, and most rows as it does."""
+        head = split(separator, HEAD_ROWS) or [(0, [])]
+        header = head[_header_row(head, options)][1]
+        alike = sum(len(cells) == len(header) for _, cells in head) / len(head)
+        return (
+            len(header) > 1 and alike > 1 / len(head),
+            names_coordinates(header, options),
+            alike,
+            len(header),
+        )
 
     if hint := re.match(r'"?sep=(.)"?.*', text, flags=re.IGNORECASE):  # Excel's own first line
         separator, text = hint[1], text[hint.end() :]
@@ -117,15 +125,18 @@ def _cell_text(cell: object) -> str:
 
 
 def _header_row(records: Records, options: ReadOptions) -> int:
-    """Find the first row that names coordinates, or else the first that is about as full as the table."""
+    """Of the rows about as full as the table, find the first that names coordinates, or else the first."""
     head = [cells for _, cells in records[:HEAD_ROWS]]
     filled = [sum(map(bool, cells)) for cells in head]
-    usual = sorted(filled)[len(filled) * 3 // 4] if filled else 0
+    usual = sorted(filled)[len(filled) * 3 // 4]
     full = [row for row, count in enumerate(filled) if count >= max(0.75 * usual, min(usual, 2))]
-    named = (
-        row for row, cells in enumerate(head) if filled[row] * 2 > usual and names_coordinates(cells, options)
-    )
-    return next(named, full[0] if full else 0)
+
+    def only_words(row: int) -> bool:
+        return not any(cell and marks_that_fit([cell]) for cell in map(tidy, head[row]))
+
+    first = next((row for row in full if only_words(row) and names_coordinates(head[row], options)), full[0])
+    # Where the rows have more cells than the header has names, the first full row is data already.
+    return first - bool(first and filled[first - 1] > 1 and only_words(first - 1) and not only_words(first))
 
 
 def _framed(header: list[str], body: Records, label: str) -> Rows:

@@ -26,27 +26,49 @@ def read_text(path: str | Path, *, role: str, encoding: str | None = None, log: 
 def decode(data: bytes, label: str, encoding: str | None = None, log: Log | None = None) -> str:
     """Decode as the bytes show (a byte-order mark, UTF-16, UTF-8), else by ``encoding``, else as cp1252."""
     shown = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None) or _utf16(data)
-    if encoding is not None:
-        check_encoding(encoding)
-    for name in [shown] if shown else ["utf-8", *([encoding] if encoding else ["cp1252", "latin-1"])]:
+    encoding = encoding and codec_name(encoding)
+    try:
+        text = data.decode(shown or "utf-8")
+    except UnicodeError:
+        text = _legacy(data, label, shown or encoding)
+        if log is not None and (shown or not encoding):
+            log.note(
+                f"{label} is not clean UTF-8, and was read as Western European. If it is not, set encoding."
+            )
+    if len(re.findall(r"[\x01-\x08]", text[:4096])) > len(text[:4096]) // 200:
+        raise InputError(f"{label} is not a text file. Check that its name ends as its format requires.")
+    return re.sub(r"\r+\n?", "\n", text.replace("\0", "").lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _legacy(data: bytes, label: str, encoding: str | None) -> str:
+    """Decode what is not clean UTF-8: a code page, or UTF-8 into which cp1252 was pasted."""
+    if encoding and encoding != "utf-8":
         try:
-            text = data.decode(name)
-        except UnicodeError:
-            continue
-        if "\0" in text.rstrip("\0"):
-            raise InputError(f"{label} is not a text file. Check that its name ends as its format requires.")
-        if name in ("cp1252", "latin-1") and encoding is None and log is not None:
-            log.note(f"{label} is not UTF-8 and was read as Western European. If not, set encoding.")
-        return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\0\x1a"))
-    raise InputError(f"{label} is not valid {shown or encoding} text. Save it again as UTF-8.")
+            return data.decode(encoding)
+        except UnicodeError as error:
+            raise InputError(f"{label} is not valid {encoding} text. Save it again as UTF-8.") from error
+    text = data.decode("utf-8", errors="surrogateescape")  # each stray byte becomes a surrogate
+    return re.sub(
+        "[\udc80-\udcff]+",
+        lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace"),
+        text,
+    )
 
 
-def check_encoding(encoding: str) -> None:
-    """Refuse a name that is not a text encoding's."""
+def decode_xml(data: bytes, label: str, encoding: str | None) -> str:
+    """Decode XML by the encoding that it declares, and remove the declaration."""
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""", data)
+    text = decode(data, label, declared[1].decode() if declared else encoding)
+    return re.sub(r"^\s*<\?xml[^>]*\?>", "", text).strip()
+
+
+def codec_name(encoding: str) -> str:
+    """Return the usual name of a text encoding."""
     try:
         "a".encode(encoding)
     except (LookupError, ValueError) as error:
         raise InputError(f"The encoding '{encoding}' is unknown. Use a name such as cp1250.") from error
+    return codecs.lookup(encoding).name
 
 
 def _utf16(data: bytes) -> str | None:

@@ -15,7 +15,7 @@ from geo.reading.cells import find_column
 from geo.reading.files import read_bytes
 from geo.reading.options import ReadOptions
 from geo.reading.rows import listed
-from geo.reading.text import check_encoding, decode
+from geo.reading.text import codec_name, decode_xml
 
 _SIGNATURES = {  # GDAL goes by content, so the content must be what the name promises
     ".gpkg": rb"SQLite format 3\0",
@@ -32,6 +32,8 @@ _SIGNATURES = {  # GDAL goes by content, so the content must be what the name pr
 }
 VECTORS = (*_SIGNATURES, ".gdb")
 OSM = (".pbf", ".osm")
+_XML = (".kml", ".gml", ".gpx", ".osm")
+MAX_RECODED_BYTES = 250_000_000  # larger XML was not saved by an editor, and goes to GDAL as it is
 _POINTS_ELSEWHERE = re.compile(rb"(?i)<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg")
 _KINDS = {"Point": 0, "LineString": 1, "Curve": 1, "Polygon": 2, "Surface": 2}
 
@@ -46,9 +48,10 @@ def read_vector(
     log: Log,
 ) -> pd.DataFrame:
     """Read the named layer, or the only one whose geometry has a dimension in ``kinds``."""
-    suffix, settings = path.suffix.lower(), dict[str, Any]()
-    if suffix == ".kml":
-        path = _as_utf8(path, label, options, scratch)
+    name, suffix, settings = path.name, path.suffix.lower(), dict[str, Any]()
+    if suffix in _XML and path.stat().st_size < MAX_RECODED_BYTES:
+        text = decode_xml(read_bytes(path, label), label, options.encoding)
+        (path := scratch / f"layer{suffix}").write_bytes(text.encode())
     if suffix != ".gdb":
         head = read_bytes(path, label, 8192)
         refuse_pointers(head, label)
@@ -57,23 +60,17 @@ def read_vector(
     if suffix in OSM and layer is None:
         return gdal_read(path, label, log, sql=_osm_query(kinds, label))
     if suffix == ".gml":
-        path = Path(shutil.copy(path, scratch / "layer.gml"))  # GDAL writes an index beside it
-        settings = {"DOWNLOAD_SCHEMA": "NO"}
+        settings = {"DOWNLOAD_SCHEMA": "NO", "WRITE_GFS": "NO"}
+    if "!" in str(path) or (suffix == ".shp" and not _sidecar(path, ".shx")):
+        path = _copied(path, scratch)  # pyogrio takes "!" for an archive's mark, and GDAL may write an index
     if suffix == ".shp":
-        if options.encoding and not _sidecar(path, ".cpg"):
-            check_encoding(options.encoding)
-            settings = {"encoding": options.encoding}
-        if not _sidecar(path, ".shx"):
-            raise InputError(
-                f"{label} lacks its .shx file. Keep a Shapefile's files together, or give its zip."
-            )
-        return gdal_read(path, label, log, **settings)
+        return _read_shapefile(path, label, options, log)
     found = dict(_gdal(pyogrio.list_layers, path, label, log).tolist())
     if suffix == ".kml" and layer is None and found:  # its layers are only folders
         frames = [gdal_read(path, label, log, layer=index) for index in range(len(found))]
         filled = [frame.dropna(axis="columns", how="all") for frame in frames if frame.geometry.notna().any()]
         return pd.concat(filled or frames[:1], ignore_index=True)
-    return gdal_read(path, label, log, layer=_choose(found, layer, kinds, label, path.name), **settings)
+    return gdal_read(path, label, log, layer=_choose(found, layer, kinds, label, name), **settings)
 
 
 def gdal_read(path: Path, label: str, log: Log, **settings: Any) -> pd.DataFrame:
@@ -81,9 +78,33 @@ def gdal_read(path: Path, label: str, log: Log, **settings: Any) -> pd.DataFrame
     settings |= {"force_2d": True, "on_invalid": "fix", "datetime_as_string": True}
     try:
         return _gdal(pyogrio.read_dataframe, path, label, log, **settings)
-    except UnicodeDecodeError:
-        log.note(f"{label} is not in the encoding that it declares, and was read as Western European.")
-        return _gdal(pyogrio.read_dataframe, path, label, log, **settings | {"encoding": "latin-1"})
+    except UnicodeDecodeError as error:
+        if "encoding" in settings:
+            raise InputError(
+                f"{label} holds text in an unknown encoding. Export it again as UTF-8."
+            ) from error
+    log.note(f"{label} is not in the encoding that it declares, and was read as Western European.")
+    return gdal_read(path, label, log, encoding="ISO-8859-1", **settings)
+
+
+def _read_shapefile(path: Path, label: str, options: ReadOptions, log: Log) -> pd.DataFrame:
+    settings = {}
+    if options.encoding and not _sidecar(path, ".cpg"):
+        settings["encoding"] = codec_name(options.encoding)
+    restores = pyogrio.get_gdal_config_option("SHAPE_RESTORE_SHX")
+    pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": not _sidecar(path, ".shx")})
+    try:
+        return gdal_read(path, label, log, **settings)
+    finally:
+        pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": restores})
+
+
+def _copied(path: Path, scratch: Path) -> Path:
+    """Copy a data set, with the files that share its name, to a plain name."""
+    for part in path.parent.iterdir():
+        if part.stem == path.stem and (part == path or part.is_file()):
+            (shutil.copytree if part.is_dir() else shutil.copyfile)(part, scratch / f"copy{part.suffix}")
+    return scratch / f"copy{path.suffix}"
 
 
 def _gdal(function: Any, path: Path, label: str, log: Log, **settings: Any) -> Any:
@@ -108,14 +129,6 @@ def refuse_pointers(head: bytes, label: str) -> None:
 
 def _sidecar(path: Path, suffix: str) -> bool:
     return path.with_suffix(suffix).exists() or path.with_suffix(suffix.upper()).exists()
-
-
-def _as_utf8(path: Path, label: str, options: ReadOptions, scratch: Path) -> Path:
-    """Copy an XML file as UTF-8, whatever it was saved as."""
-    data = read_bytes(path, label)
-    text = re.sub(r"^\s*<\?xml[^>]*\?>", "", decode(data, label, options.encoding))
-    (copy := scratch / f"layer{path.suffix.lower()}").write_bytes(text.strip().encode())
-    return copy
 
 
 def _osm_query(kinds: tuple[int, ...], label: str) -> str:
