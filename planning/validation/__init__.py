@@ -1,0 +1,1 @@
+"""How like a real feeder the synthetic grid is: scores, figures and their page."""

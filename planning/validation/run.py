@@ -1,0 +1,81 @@
+"""Scoring the grid generator against a reference feeder (paper V-A)."""
+
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from geo.errors import InputError
+from geo.log import Log
+from geo.reading.options import DETECT, ReadOptions, split_source
+from geo.reading.tables import TABLES
+from grid.similarity.edge_list import read_edge_list
+from grid.similarity.profiles import Profile
+from grid.similarity.reference import Reference
+from grid.similarity.samples import sample_feeders, topology
+from planning.validation.result import Validation
+
+STEADY_RUNS, MAX_RUNS = 30, 10_000
+
+
+def validate(
+    reference: str | Path | None = None,
+    *,
+    runs: int = 100,
+    seed: int = 0,
+    options: ReadOptions = DETECT,
+    log: Log | None = None,
+) -> Validation:
+    """Generate feeders as a plan does, at the size of a real one, and score how like it they are.
+
+    Parameters
+    ----------
+    reference
+        A table of branches, or any network that a study can import. By default, IEEE 123.
+    runs, seed
+        How many feeders to generate, and the first one's seed.
+    """
+    log = log or Log()
+    if not 1 <= runs <= MAX_RUNS:
+        raise InputError(f"runs is {runs}. Give a number from 1 to {MAX_RUNS:,}.")
+    if seed < 0:
+        raise InputError(f"seed is {seed}. Give a whole number of 0 or more.")
+    if runs < STEADY_RUNS:
+        log.warn(f"The mean of only {runs} feeder(s) is noisy. Use {STEADY_RUNS} runs or more.")
+    real = Reference.ieee123() if reference is None else _read_reference(reference, options, log)
+    sizes = np.quantile(real.sizes, (np.arange(runs) + 0.5) / runs, method="inverted_cdf").tolist()
+    feeders, buses, profiles, baselines = [], [], [], defaultdict(list)
+    for sample in sample_feeders(log.track(sizes, "Generating feeders"), seed):
+        if not feeders:
+            example = sample
+        graph, capacity_kw = topology(sample.grid), sample.grid.buses["capacity_kw"]
+        profiles.append(Profile.of(graph))
+        feeders.append({"seed": sample.seed, "buses": len(graph), "length_ratio": sample.length_ratio})
+        degree = [graph.degree[bus] for bus in range(len(graph))]
+        buses.append(pd.DataFrame({"seed": sample.seed, "degree": degree, "capacity_kw": capacity_kw}))
+        for name, tree in sample.baselines().items():
+            baselines[name].append(Profile.of(tree))
+    return Validation(
+        reference=real,
+        profiles=profiles,
+        baselines={name: Profile.mean(trees) for name, trees in baselines.items()},
+        feeders=pd.DataFrame(feeders),
+        buses=pd.concat(buses, ignore_index=True),
+        example=example,
+        first_seed=seed,
+        fitted=reference is None,
+        notes=list(log.notes),
+        warnings=list(log.warnings),
+    )
+
+
+def _read_reference(source: str | Path, options: ReadOptions, log: Log) -> Reference:
+    log.progress("Reading the reference")
+    file, _ = split_source(source)
+    if file.suffix.lower() in TABLES:
+        return Reference.of(read_edge_list(source, options=options, log=log), file.name, log)
+    from grid.importing.network import read_network
+
+    grid = read_network(source, start_year=0, options=options, log=log)
+    return Reference.of(topology(grid), file.name, log)
