@@ -94,14 +94,19 @@ def _largest_share(graph: RoadGraph) -> float:
 
 def _joined(lines: Shapes, can_host: Bools, area: Area) -> RoadGraph:
     """Split lines at the vertices that they share, and keep one of each repeated line."""
+    lines, can_host = _distinct(lines, can_host)  # or a street drawn both ways would split at every bend
     xy, rows = shapely.get_coordinates(lines, return_index=True)
     xy = to_millimetre(xy)
     _, vertex = distinct_points(xy)
     pieces, origin = split_at_vertices(xy, rows, np.bincount(vertex)[vertex] > 1)
-    order = np.argsort(~can_host[origin], kind="stable")
-    shapes = shapely.normalize(pieces[order])
+    return RoadGraph(*_distinct(pieces, can_host[origin]), area.crs)
+
+
+def _distinct(lines: Shapes, can_host: Bools) -> tuple[Shapes, Bools]:
+    order = np.argsort(~can_host, kind="stable")
+    shapes = shapely.normalize(lines[order])
     _, first = np.unique(shapely.to_wkb(shapes), return_index=True)  # sorted, so row order does not matter
-    return RoadGraph(shapes[first], can_host[origin[order[first]]], area.crs)
+    return shapes[first], can_host[order[first]]
 
 
 def _cut(graph: RoadGraph, rows: Ints, points: Floats) -> RoadGraph:

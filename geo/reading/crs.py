@@ -47,6 +47,12 @@ def settle_crs(rows: Rows, options: ReadOptions, log: Log) -> None:
             f"{rows.label} has no usable CRS, and coordinates such as ({x:.7g}, {y:.7g}) do not look like "
             "longitude and latitude. Give the CRS that it was drawn in with --crs, as in --crs EPSG:25832."
         )
+    try:
+        pyproj.Transformer.from_crs(crs, 4326)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(
+            f"{rows.label} is in '{crs.name}', which has no place on Earth. Correct its CRS."
+        ) from error
     rows.frame = rows.frame.set_crs(crs, allow_override=True)
     if crs.is_geographic:
         if len(bounds) and in_range.mean() <= 0.5:

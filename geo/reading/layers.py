@@ -21,7 +21,7 @@ from geo.reading.options import DETECT, ReadOptions, Source, split_source
 from geo.reading.rows import Rows, listed
 from geo.reading.tables import TABLES, load_table
 from geo.reading.text import decode, decode_xml
-from geo.reading.vectors import VECTORS, read_vector
+from geo.reading.vectors import VECTORS, Request, read_vector
 
 POINTS, LINES, POLYGONS = 0, 1, 2  # the kinds of geometry, by dimension
 ANY_KIND = (POINTS, LINES, POLYGONS)
@@ -51,7 +51,7 @@ def load_layer(source: Source, role: str, kinds: tuple[int, ...], options: ReadO
         path = local_path(file, role)
         label = label_of(role, path.name + (f"::{layer}" if layer else ""))
         with tempfile.TemporaryDirectory(prefix="chargegrid-", ignore_cleanup_errors=True) as scratch:
-            rows = _from_file(path, layer, label, kinds, options, Path(scratch), log)
+            rows = _from_file(path, layer, Request(label, kinds, options, Path(scratch)), log)
     else:
         rows = rows_of_frame(source, label_of(role, "given as a frame"))
     if not isinstance(rows.frame, gpd.GeoDataFrame):
@@ -97,16 +97,8 @@ def rows_of_frame(source: object, label: str) -> Rows:
     return Rows(gpd.GeoDataFrame(table, geometry=list(shapes), crs=source.crs), label)
 
 
-def _from_file(
-    path: Path,
-    layer: str | None,
-    label: str,
-    kinds: tuple[int, ...],
-    options: ReadOptions,
-    scratch: Path,
-    log: Log,
-) -> Rows:
-    name = path.name
+def _from_file(path: Path, layer: str | None, request: Request, log: Log) -> Rows:
+    name, label, options, scratch = path.name, request.label, request.options, request.scratch
     if path.is_file() and path.suffix.lower() in _ARCHIVES:
         unzip(path, scratch / "unzipped", label)
         path = scratch / "unzipped"
@@ -116,7 +108,7 @@ def _from_file(
     if suffix in (*TABLES, ".xls", ".ods"):
         return load_table(path, layer, label, options, log)
     if suffix in VECTORS:
-        return rows_of_frame(read_vector(path, layer, label, kinds, options, scratch, log), label)
+        return rows_of_frame(read_vector(path, layer, request, log), label)
     if suffix not in _MAPS:
         fault = (
             "only points at other files or servers" if suffix == ".vrt" else "is in no format that is read"

@@ -64,7 +64,7 @@ def _text_records(text: str, label: str, options: ReadOptions) -> tuple[Records,
 
     def split(separator: str, count: int | None, strict: bool = False) -> Records:
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
-        stripped = ([cell.strip() for cell in row] for row in islice(reader, count))
+        stripped = (list(map(str.strip, row)) for row in islice(reader, count))
         return [(number, cells) for number, cells in enumerate(stripped, 1) if any(cells)]
 
     def fit(separator: str) -> tuple[bool, bool, float, int]:
@@ -135,8 +135,9 @@ def _header_row(records: Records, options: ReadOptions) -> int:
         return not any(cell and marks_that_fit([cell]) for cell in map(tidy, head[row]))
 
     first = next((row for row in full if only_words(row) and names_coordinates(head[row], options)), full[0])
-    # Where the rows have more cells than the header has names, the first full row is data already.
-    return first - bool(first and filled[first - 1] > 1 and only_words(first - 1) and not only_words(first))
+    # Where rows have more cells than the header has names, the first full row is data already.
+    short = [row for row in range(first) if filled[row] >= max(2, usual / 2) and only_words(row)]
+    return first if only_words(first) or not short else short[-1]
 
 
 def _framed(header: list[str], body: Records, label: str) -> Rows:

@@ -3,6 +3,7 @@
 import re
 import shutil
 import warnings
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -38,16 +39,19 @@ _POINTS_ELSEWHERE = re.compile(rb"(?i)<OGRVRTDataSource|<OGRWFSDataSource|WFS_Ca
 _KINDS = {"Point": 0, "LineString": 1, "Curve": 1, "Polygon": 2, "Surface": 2}
 
 
-def read_vector(
-    path: Path,
-    layer: str | None,
-    label: str,
-    kinds: tuple[int, ...],
-    options: ReadOptions,
-    scratch: Path,
-    log: Log,
-) -> pd.DataFrame:
-    """Read the named layer, or the only one whose geometry has a dimension in ``kinds``."""
+@dataclass(frozen=True)
+class Request:
+    """What one read is after. ``kinds`` holds the wanted dimensions; ``scratch`` lasts until it ends."""
+
+    label: str
+    kinds: tuple[int, ...]
+    options: ReadOptions
+    scratch: Path
+
+
+def read_vector(path: Path, layer: str | None, request: Request, log: Log) -> pd.DataFrame:
+    """Read the named layer, or the only one whose geometry is of a wanted kind."""
+    label, kinds, options, scratch = request.label, request.kinds, request.options, request.scratch
     name, suffix, settings = path.name, path.suffix.lower(), dict[str, Any]()
     if suffix in _XML and path.stat().st_size < MAX_RECODED_BYTES:
         text = decode_xml(read_bytes(path, label), label, options.encoding)
@@ -70,6 +74,8 @@ def read_vector(
         frames = [gdal_read(path, label, log, layer=index) for index in range(len(found))]
         filled = [frame.dropna(axis="columns", how="all") for frame in frames if frame.geometry.notna().any()]
         return pd.concat(filled or frames[:1], ignore_index=True)
+    if suffix == ".gpx" and layer is None:  # it always lists five layers
+        layer = "waypoints" if 0 in kinds else "tracks"
     return gdal_read(path, label, log, layer=_choose(found, layer, kinds, label, name), **settings)
 
 

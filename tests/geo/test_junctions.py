@@ -59,7 +59,7 @@ def test_fragments_go_and_islands_stay(placed, log):
 
 
 def test_order_direction_and_repeats_do_not_matter(placed, town):
-    roads = placed(MAIN, "LINESTRING (1000 0, 1000 1000)", "LINESTRING (1000 1000, 1000 0)")
+    roads = placed(MAIN, "LINESTRING (1000 0, 9 9, 1000 1000)", "LINESTRING (1000 1000, 9 9, 1000 0)")
     one, other = build_road_graph(roads[:2], town), build_road_graph(roads[::-1], town)
     assert list(one.lines) == list(other.lines)
 

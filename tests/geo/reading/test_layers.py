@@ -41,11 +41,14 @@ def test_options_import_no_heavy_library():
 
 
 @pytest.mark.parametrize(
-    "suffix", ["gpkg", "shp", "geojson", "geojsonl", "kml", "fgb", "gml", "gdb", "mif", "tab"]
+    "suffix", ["gpkg", "sqlite", "shp", "geojson", "geojsonl", "kml", "fgb", "gml", "gdb", "mif", "tab"]
 )
 def test_every_format_gives_the_same_flat_square(square, tmp_path, suffix):
     path = tmp_path / f"a.{suffix}"
-    square.set_geometry(square.force_3d(300)).to_file(path, driver="OpenFileGDB" if suffix == "gdb" else None)
+    square.set_geometry(square.force_3d(300)).to_file(
+        path, driver={"gdb": "OpenFileGDB", "kml": "KML", "sqlite": "SQLite"}.get(suffix)
+    )
+    assert path.is_file() or suffix == "gdb"
     layer = read_layer(path, role="sites")
     assert not layer.has_z.any()
     assert layer.to_crs(square.crs).total_bounds == pytest.approx(square.total_bounds, abs=0.02)
@@ -113,6 +116,31 @@ def test_forms_of_json(saved, content):
     assert layer.get_coordinates().to_numpy().tolist() == [[9.01, 48.76]]
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        {
+            "geometryType": "esriGeometryPoint", "spatialReference": {"wkid": 4326}, "fields": [],
+            "features": [{"attributes": {}, "geometry": {"x": 9.01, "y": 48.76}}],
+        },
+        {
+            "type": "Topology", "arcs": [],
+            "objects": {"sites": {"type": "GeometryCollection", "geometries": [FEATURE["geometry"]]}},
+        },
+    ],
+    ids=["Esri", "TopoJSON"],
+)  # fmt: skip
+def test_kin_of_geojson(saved, log, content):
+    path = saved("a.json", json.dumps(content | {"exceededTransferLimit": True}))
+    assert read_layer(path, role="sites", log=log).geometry[0] == shapely.Point(9.01, 48.76)
+    assert "only the first page" in log.warnings[0]
+
+
+def test_gps_waypoints(saved):
+    path = saved("a.gpx", '<gpx version="1.1"><wpt lat="48.76" lon="9.01"/></gpx>')
+    assert read_layer(path, role="sites").geometry[0] == shapely.Point(9.01, 48.76)
+
+
 def test_a_shapefile_in_another_encoding_than_it_declares(square, tmp_path):
     square.to_file(tmp_path / "a.shp", encoding="cp1252")
     (tmp_path / "a.cpg").write_text("UTF-8")
@@ -150,6 +178,8 @@ def test_a_declared_crs_wins_and_a_bad_one_is_named(square):
     assert read_layer(square, role="sites", options=ReadOptions(crs="EPSG:3435")).crs == square.crs
     with pytest.raises(InputError, match="--crs 'utm'"):
         read_layer(square, role="sites", options=ReadOptions(crs="utm"))
+    with pytest.raises(InputError, match="no place on Earth"):
+        read_layer(square.to_crs(4326).set_crs("ESRI:104905", allow_override=True), role="sites")
 
 
 def test_frames_are_left_as_they_were(square):
