@@ -70,7 +70,8 @@ def stacked(profiles: Sequence[Profile], measure: str) -> Floats:
 
 
 def _dense_spectrum(feeder: nx.Graph) -> Floats:
-    return np.quantile(nx.laplacian_spectrum(feeder, weight=None).clip(min=0), QUANTILES)
+    eigenvalues: Floats = nx.laplacian_spectrum(feeder, weight=None).clip(min=0)
+    return np.asarray(np.quantile(eigenvalues, QUANTILES))
 
 
 def _hung_from_an_end(tree: nx.Graph) -> tuple[Ints, int]:

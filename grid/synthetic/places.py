@@ -36,7 +36,7 @@ def bus_places(area: Area, roads: RoadGraph, first: int, total: int, *, seed: in
             "bus(es), so some pieces have none. Give more buses."
         )
     rng = stream(seed, "first bus of each piece")
-    founders = [np.empty((0, 2))]
+    founders = []
     for number in pieces[:first] if len(pieces) > 1 else ():
         own = Spread.over(lines[piece == number], length_m[piece == number])
         founders.append(_usable(own.sample(SPARE_DRAWS, rng), area)[:1])
@@ -57,4 +57,4 @@ def _usable(xy: Floats, area: Area) -> Floats:
     xy = to_millimetre(xy)
     xy = xy[shapely.intersects_xy(area.shape, xy)]
     _, first = np.unique(distinct_points(xy)[1], return_index=True)
-    return xy[np.sort(first)]
+    return np.asarray(xy[np.sort(first)])

@@ -63,11 +63,11 @@ def road_routes(roads: RoadGraph, on: BusRoads, parent: Ints, first: int) -> Sha
     u, v, route = _steps(on, parent[fed], fed).T
     rows = roads.row_between[u, v] - 1
     xy, step = shapely.get_coordinates(roads.lines[rows], return_index=True)
-    first = np.searchsorted(step, np.arange(len(rows) + 1))
+    start = np.searchsorted(step, np.arange(len(rows) + 1))
     vertex = np.arange(len(xy))
     backwards = (roads.ends[rows, 0] != u)[step]
-    xy = xy[np.where(backwards, first[step] + first[step + 1] - 1 - vertex, vertex)]
-    keep = (vertex != first[step]) | (np.diff(route[step], prepend=-1) > 0)  # steps share their ends
+    xy = xy[np.where(backwards, start[step] + start[step + 1] - 1 - vertex, vertex)]
+    keep = (vertex != start[step]) | (np.diff(route[step], prepend=-1) > 0)  # steps share their ends
     return np.asarray(shapely.linestrings(xy[keep], indices=route[step[keep]]))
 
 

@@ -8,7 +8,7 @@ from geo.arrays import Floats, Ints, compiled
 
 # A line costs its length times (buses that it feeds) ** TRUNK_EXPONENT, which gives a trunk with laterals.
 # Each line beyond a bus's drawn degree costs SURPLUS_COST times the feeder's usual line length.
-TRUNK_EXPONENT = 0.25
+TRUNK_EXPONENT = 0.3
 SURPLUS_COST = 1.5
 SWEEPS = 40
 LONGEST = 1.4  # times the minimum spanning tree

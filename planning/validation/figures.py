@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator, NullLocator, PercentFormatter
 
 from geo.arrays import Shapes
 from grid.similarity.profiles import QUANTILES, stacked
@@ -76,6 +76,7 @@ def draw_capacities(axes: Axes, result: Validation) -> None:
     axes.semilogy(at, law, ":", color=INK, label="Exponential, without outliers")
     axes.set(title="Capacity", xlabel="Capacity of a bus, kW", ylabel="Share of buses above")
     axes.set_ylim(0.5 / len(kw), 1)
+    axes.yaxis.set(major_formatter=lambda share, _: f"{100 * share:g}%", minor_locator=NullLocator())
     axes.legend()
 
 
@@ -89,9 +90,9 @@ def draw_feeder(axes: Axes, result: Validation) -> None:
 
     axes.add_collection(LineCollection(in_km(roads.lines), colors=FAINT, linewidths=0.8, label="Road"))
     axes.add_collection(LineCollection(in_km(grid.lines.geometry), colors=BLUE, linewidths=1, label="Line"))
-    xy = (grid.xy - centre) / 1000
-    axes.scatter(*xy.T, s=min(6, 800 / len(xy)), color=GREY, linewidths=0, zorder=3, label="Bus")
-    axes.scatter(*xy[grid.buses["is_source"]].T, s=36, marker="s", color=VERMILION, zorder=4, label="Source")
+    (x, y), source = (grid.xy - centre).T / 1000, grid.buses["is_source"].to_numpy()
+    axes.scatter(x, y, s=min(6, 800 / len(x)), color=GREY, linewidths=0, zorder=3, label="Bus")
+    axes.scatter(x[source], y[source], s=36, marker="s", color=VERMILION, zorder=4, label="Source")
     axes.set(title="A generated feeder", xlabel="km", ylabel="km", aspect="equal")
     axes.grid(visible=False)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))

@@ -45,9 +45,10 @@ def validate(
         log.warn(f"The mean of only {runs} feeder(s) is noisy. Use {STEADY_RUNS} runs or more.")
     real = Reference.ieee123() if reference is None else _read_reference(reference, options, log)
     sizes = np.quantile(real.sizes, (np.arange(runs) + 0.5) / runs, method="inverted_cdf").tolist()
-    feeders, buses, profiles, baselines = [], [], [], defaultdict(list)
+    profiles: list[Profile] = []
+    feeders, buses, baselines = [], [], defaultdict(list)
     for sample in sample_feeders(log.track(sizes, "Generating feeders"), seed):
-        if not feeders:
+        if not profiles:
             example = sample
         graph, capacity_kw = topology(sample.grid), sample.grid.buses["capacity_kw"]
         profiles.append(Profile.of(graph))
