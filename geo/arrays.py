@@ -20,11 +20,15 @@ def stream(seed: int, stage: str) -> np.random.Generator:
     return np.random.default_rng([seed, zlib.crc32(stage.encode())])
 
 
-def compiled(function: Function) -> Function:
-    """Compile with numba, cached on disk. The result releases the GIL, so threads can share the work."""
+def compiled(function: Function, *, allocates: bool = True) -> Function:
+    """Compile with numba, cached on disk. The result releases the GIL, so threads can share the work.
+
+    A function that ``allocates`` nothing is spared reference counting, which is slow in a hot loop.
+    """
     import numba
 
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": allocates}
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder for the cache is writable
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(**options)(function))

@@ -1,0 +1,48 @@
+"""What a method decides: chargers, DG and upgrades, by year and bus."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geo.arrays import Floats, Ints
+from planning.scenario.model import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Allocation:
+    """All that stands at each bus in each year, as arrays of (years, buses) that never fall.
+
+    ``chargers`` includes the existing ones. ``units`` is the paper's count of stations on a bus.
+    """
+
+    chargers: Ints
+    dg_kw: Floats
+    upgrade_kw: Floats
+    units: Ints
+
+    @classmethod
+    def of(cls, chargers: Ints, dg_kw: Floats, upgrade_kw: Floats) -> "Allocation":
+        """Return an allocation with one station on each bus that has chargers."""
+        return cls(chargers, dg_kw, upgrade_kw, (chargers > 0).astype(np.int64))
+
+    @classmethod
+    def nothing_new(cls, scenario: Scenario) -> "Allocation":
+        """Return the allocation that keeps the existing chargers and builds nothing."""
+        chargers = np.tile(scenario.existing, (scenario.study.years, 1))
+        return cls.of(chargers, np.zeros(chargers.shape), np.zeros(chargers.shape))
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """A method's allocation, and what its plan costs when no budget binds.
+
+    ``required_budget`` is None if that plan misses the rejection or the access target too.
+    """
+
+    allocation: Allocation
+    required_budget: float | None = None
+
+
+def charging_kw(scenario: Scenario, chargers: Ints) -> Floats:
+    """Return what the new chargers draw at full power. The existing ones are part of the regular load."""
+    return np.asarray((chargers - scenario.existing) * scenario.study.charger_kw)

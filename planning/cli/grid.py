@@ -1,0 +1,34 @@
+"""`chargegrid grid`."""
+
+import argparse
+
+from geo.log import Log
+from planning.cli.options import add_out, add_study, print_table, study_from
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study(parser)
+    add_out(parser)
+
+
+def run(arguments: argparse.Namespace, log: Log) -> int:
+    study = study_from(arguments, log)
+
+    from planning.output.folder import publishing
+    from planning.output.geopackage import write_layers
+    from planning.output.layers import scenario_layers
+    from planning.scenario.build import build_scenario
+
+    with publishing(arguments.out) as staged:
+        layers = scenario_layers(build_scenario(study, log))
+        layers.pop("demand", None)
+        write_layers(staged / "grid.gpkg", layers, log)
+    log.progress("Done", 1, 1)
+    rows = []
+    for year in study.calendar_years:
+        buses, lines = (layers[name][layers[name]["year_added"] <= year] for name in ("buses", "lines"))
+        sums = (len(buses), buses["is_source"].sum(), lines["length_m"].sum() / 1000, buses["load_kw"].sum())
+        rows.append([str(year), *(f"{value:,.0f}" for value in sums)])
+    print_table(["Year", "Buses", "Sources", "Lines km", "Load kW"], rows)
+    print(f"\nWritten to {arguments.out / 'grid.gpkg'}.")
+    return 0

@@ -1,0 +1,1 @@
+"""The one evaluator, which scores every allocation, whoever made it."""

@@ -1,0 +1,62 @@
+"""What an allocation costs, and what the budgets allow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geo.arrays import Floats
+from planning.allocation import Allocation
+from planning.scenario.model import Scenario
+from planning.study.settings import Study
+
+ROUNDING = 1e-4  # of a unit of money; a cost this far above its cap is within it
+
+
+@dataclass(frozen=True, eq=False)
+class Costs:
+    """What is spent at each bus in each year, as arrays of (years, buses)."""
+
+    sites: Floats
+    chargers: Floats
+    upgrades: Floats
+    dg: Floats
+
+    @property
+    def yearly(self) -> Floats:
+        """Each year's whole cost."""
+        return np.asarray(
+            sum(part.sum(axis=1) for part in (self.sites, self.chargers, self.upgrades, self.dg))
+        )
+
+    @property
+    def total(self) -> float:
+        """The undiscounted cost, which the budget caps."""
+        return float(self.yearly.sum())
+
+
+def costs_of(scenario: Scenario, allocation: Allocation) -> Costs:
+    """Price what each year adds."""
+    study, existing = scenario.study, scenario.existing[None]
+    return Costs(
+        sites=study.site_cost * np.diff(allocation.chargers > 0, axis=0, prepend=existing > 0),
+        chargers=study.charger_cost * np.diff(allocation.chargers, axis=0, prepend=existing),
+        upgrades=(study.upgrade_cost_per_kw or 0.0) * np.diff(allocation.upgrade_kw, axis=0, prepend=0),
+        dg=study.dg_cost_per_kw * np.diff(allocation.dg_kw, axis=0, prepend=0),
+    )
+
+
+def discount_factors(study: Study) -> Floats:
+    """Return what a unit of money spent in each year is worth in the first."""
+    return (1 + study.discount_rate) ** -np.arange(study.years, dtype=float)
+
+
+def spending_caps(study: Study) -> Floats:
+    """Return the cap on each year's cost, then the cap on the total. No cap is infinity."""
+    yearly = np.broadcast_to(study.yearly_budgets or np.inf, study.years)
+    return np.append(yearly, np.inf if study.budget is None else study.budget)
+
+
+def overspending(study: Study, yearly: Floats) -> Floats:
+    """Return how far each year's cost, and then the total, is above its cap."""
+    excess = np.append(yearly, yearly.sum()) - spending_caps(study)
+    return np.where(excess > ROUNDING, excess, 0.0)

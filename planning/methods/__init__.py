@@ -1,0 +1,1 @@
+"""Ways to choose an allocation for a scenario."""

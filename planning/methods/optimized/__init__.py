@@ -1,0 +1,1 @@
+"""The default method: a search for the least present cost that meets the targets."""

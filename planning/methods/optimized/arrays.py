@@ -1,0 +1,128 @@
+"""The arrays that the compiled search works on.
+
+Buses are numbered along a space-filling curve, so that neighbours are close in memory. One extra
+site, the last, is always open and stands for "no station". A site that never opens has the opening ``years``.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numba
+
+from geo.arrays import Floats, Ints
+
+# The city-wide totals: one of each kind for each year, then the spending of all years.
+UNCOVERED, SPENT, LOST, IDLE = range(4)
+KINDS = 4
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def step(function: Function) -> Function:
+    """Compile a part of the hot loop: inlined, and with no reference counting, so it must not allocate."""
+    return cast(
+        Function,
+        numba.njit(forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True)(function),
+    )  # type: ignore[call-overload]
+
+
+class City(NamedTuple):
+    """What no move changes. Loads are requests in whole units, so that sums are exact."""
+
+    near_start: Ints  # each bus's list of sites, nearest first
+    near: Ints
+    within: Ints  # how many of them give access
+    lister_start: Ints  # for each site, the buses that list it
+    lister: Ints
+    lister_rank: Ints
+    load: Ints  # (buses, years)
+    evs: Floats
+    earliest: Ints  # the first year in which a site may open; ``years`` if it is not the search's to open
+    existing: Ints
+    most: Ints  # chargers
+    headroom_kw: Floats
+    capacity: Ints  # λ* for each number of chargers
+    first_fit: Ints  # the fewest chargers that a load might need, by its leading bits
+    shift: int
+    charger_kw: float
+    site_cost: float
+    charger_cost: float
+    dg_cost: float
+    upgrade_cost: float
+    preferred_dg_kw: float
+    max_dg_kw: float
+
+
+class Prices(NamedTuple):
+    """The objective, which the driver adjusts between rounds.
+
+    Each total adds the integral of clip(multiplier + curvature × (total − limit), 0, steepest):
+    an augmented Lagrangian, which a large curvature turns into an exact penalty.
+    """
+
+    weight: Floats  # of each year's spending
+    limit: Floats
+    multiplier: Floats
+    curvature: Floats
+    steepest: Floats
+    per_breach: float  # a station over its λ* in one year
+    per_excess: float  # a unit of load beyond λ*
+    per_stranded: float  # a unit of load with no station in its list
+    per_grid_kw: float  # a kW beyond a line or voltage limit that no DG can relieve
+
+
+class State(NamedTuple):
+    """One plan: the opening years, and all that follows from them."""
+
+    opening: Ints
+    rank: Ints  # (buses, years): the place of the station in use, in the bus's list
+    load: Ints  # (sites, years)
+    size: Ints
+    value: Floats  # each site's part of the objective
+    totals: Floats
+
+
+class Journal(NamedTuple):
+    """What the current move has changed, so that it can be undone."""
+
+    counts: Ints  # of sites and of reassignments
+    sites: Ints
+    marked: Ints
+    opening: Ints
+    load: Ints
+    size: Ints
+    value: Floats
+    totals: Floats
+    reassigned: Ints  # rows of bus, year, earlier rank
+
+
+class Detail(NamedTuple):
+    """What budgets and the utilisation floor need. Without it, each station has the fewest chargers that suffice."""
+
+    offset: Ints  # (sites, years): chargers beyond that
+    parts: Floats  # (sites, totals): each site's part of the totals
+    saved_parts: Floats
+    saved_offset: Ints
+    lost_share: Floats  # (chargers, below or above λ*, points)
+    utilisation: Floats
+    floor: float
+    resizing: float  # the share of moves that change an offset
+
+
+class Feeders(NamedTuple):
+    """The feeders with limits that bind, as rows of weights over their sites."""
+
+    of_site: Ints  # -1 for none
+    site_start: Ints
+    sites: Ints
+    row_start: Ints
+    weight_start: Ints
+    weights: Floats
+    room_kw: Floats  # (rows, years)
+    spent: Floats  # (feeders, years): the cost of supply beyond the unconstrained
+    value: Floats
+    saved_spent: Floats
+    saved_value: Floats
+    changed: Ints
+    active: Ints  # scratch, like the rest
+    dg_kw: Floats
+    upgrade_kw: Floats

@@ -1,0 +1,135 @@
+"""One thread's memory for the compiled search, and the call into it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geo.arrays import Bools, Floats, Ints
+from planning.methods.grid_rows import GridRows, Row
+from planning.methods.optimized.arrays import KINDS, Detail, Feeders, Journal, Prices, State
+from planning.methods.optimized.kernel import anneal
+from planning.methods.optimized.moves import MAX_CHANGES, MIX, Proposer
+from planning.methods.optimized.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Each site's opening year, and the chargers that it has beyond the fewest that suffice."""
+
+    opening: Ints
+    offset: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    """One call of the search: how hot, how long, and where."""
+
+    temperature: float
+    moves: int
+    seed: int
+    free: Bools
+    appeal: Floats
+    span: float
+    keep_best: bool = False
+
+
+class Worker:
+    """Anneals solutions. With ``resizing`` it tracks every total, and makes that share of moves on sizes."""
+
+    def __init__(self, problem: Problem, resizing: float | None) -> None:
+        self._problem = problem
+        sites, years = len(problem.buses) + 1, problem.years
+        totals = years if resizing is None else KINDS * years + 1
+        reassignments = MAX_CHANGES * years * int(np.diff(problem.city.lister_start).max()) + 1
+
+        def table(dtype: type, rows: int = sites) -> Ints:
+            return np.zeros((rows, years), dtype=dtype)
+
+        self.state = State(
+            np.zeros(sites, np.int32),
+            table(np.int16),
+            table(np.int64),
+            table(np.int32),
+            np.zeros(sites),
+            np.zeros(totals),
+        )
+        self._journal = Journal(
+            np.zeros(16, np.int64), *np.zeros((3, sites), np.int32), table(np.int64), table(np.int32),
+            np.zeros(sites), np.zeros(totals), np.zeros((reassignments, 3), np.int32),
+        )  # fmt: skip
+        self._detail = None
+        if resizing is not None:
+            parts, saved = np.zeros((2, sites, KINDS * years))
+            floor = problem.scenario.study.min_utilisation
+            self._detail = Detail(
+                table(np.int32), parts, saved, np.zeros(years, np.int32), *problem.tables, floor, resizing
+            )
+        self._feeders: Feeders | None = None
+
+    def learn(self, limits: GridRows) -> None:
+        """Take up the grid limits that have been seen to bind."""
+        if not limits.rows:
+            return
+        problem, by_feeder = self._problem, dict[int, list[Row]]()
+        for row in limits.rows.values():
+            by_feeder.setdefault(row.feeder, []).append(row)
+        site_of = np.full(len(limits.feeder), -1)
+        site_of[problem.buses] = np.where(problem.city.most[:-1] > 0, np.arange(len(problem.buses)), -1)
+        of_site = np.full(len(problem.buses) + 1, -1)
+        sites, weights, room = [], [], []
+        for number, (feeder, rows) in enumerate(by_feeder.items()):
+            members = site_of[limits.members[feeder]]
+            rows.sort(
+                key=lambda row: row.weights.sum()
+            )  # a lateral before its trunk, which its relief helps too
+            sites.append(members[members >= 0])
+            of_site[sites[-1]] = number
+            weights.append(np.concatenate([row.weights[members >= 0] for row in rows]))
+            room += [row.room_kw for row in rows]
+        count, widest = len(sites), max(map(len, sites))
+        site_start, row_start, weight_start = (
+            np.cumsum([0, *map(len, parts)]) for parts in (sites, by_feeder.values(), weights)
+        )
+        self._feeders = Feeders(
+            of_site, site_start, np.concatenate(sites), row_start, weight_start, np.concatenate(weights), np.array(room),
+            np.zeros((count, problem.years)), np.zeros(count), np.zeros((count, problem.years)), np.zeros(count),
+            np.zeros(count, np.int64), np.zeros(widest, np.int64), np.zeros(widest), np.zeros(widest),
+        )  # fmt: skip
+
+    def run(self, start: Solution, prices: Prices, work: Round) -> tuple[Solution, float]:
+        """Return the solution after a round, and its objective. ``state`` then describes that solution."""
+        state, detail, problem = self.state, self._detail, self._problem
+        state.opening[:] = start.opening
+        state.load[:], state.totals[:] = 0, 0
+        sites = work.free & problem.movable
+        if detail is not None:
+            detail.offset[:], detail.parts[:] = start.offset, 0
+            if detail.resizing:
+                sites = work.free & (problem.city.most > problem.city.existing)[:-1]
+        if self._feeders is not None:
+            self._feeders.spent[:] = 0
+        proposer = Proposer(
+            np.flatnonzero(sites), np.append(work.free & problem.movable, False), work.appeal, work.span, MIX,
+            np.full(16, work.seed, np.uint64), np.zeros((16, 2), np.int64),
+        )  # fmt: skip
+        best = np.zeros((len(state.opening) * work.keep_best, 1 + problem.years), np.int32)
+        value = anneal(
+            problem.city,
+            prices,
+            state,
+            self._journal,
+            detail,
+            self._feeders,
+            proposer,
+            work.moves,
+            work.temperature,
+            best,
+        )
+        if work.keep_best:
+            return self.describe(Solution(best[:, 0], best[:, 1:]), prices)
+        return Solution(state.opening.copy(), start.offset if detail is None else detail.offset.copy()), value
+
+    def describe(self, solution: Solution, prices: Prices) -> tuple[Solution, float]:
+        """Make ``state`` describe a solution, and return it with its objective."""
+        nowhere = np.zeros(len(self._problem.buses), dtype=bool)
+        return self.run(solution, prices, Round(0.0, 0, 0, nowhere, np.zeros(1), 1.0))

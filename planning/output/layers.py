@@ -1,0 +1,141 @@
+"""An evaluation as the layers of plan.gpkg."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geo.area import Area
+from geo.arrays import Ints, Shapes
+from geo.log import Log
+from geo.regions import cluster_polygons, service_regions
+from planning.evaluation.evaluator import Evaluation
+from planning.scenario.city import grid_layers
+from planning.scenario.model import Scenario
+from planning.station.queue import Queue
+
+YEARLY_KINDS = ("regions", "clusters", "stations", "dg")
+
+
+def plan_layers(evaluation: Evaluation, log: Log) -> dict[str, gpd.GeoDataFrame]:
+    """Return every layer, by name."""
+    scenario = evaluation.scenario
+    layers = scenario_layers(scenario)
+
+    def shapes(step: int) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
+        area = Area(
+            shapely.from_wkb(scenario.area.shape.wkb), scenario.area.crs
+        )  # threads cannot share a prepared one
+        regions = service_regions(_region_rows(evaluation, step), area)
+        regions = regions[~regions.is_empty | (regions["evs"] > 0) | scenario.grid.synthetic].reset_index(
+            drop=True
+        )
+        return regions, _clusters(evaluation, step, regions)
+
+    with ThreadPoolExecutor(2) as pool:
+        drawn = pool.map(shapes, range(len(scenario.years)))
+        for step, year in enumerate(log.track(scenario.years, "Drawing the regions")):
+            frames = (*next(drawn), _stations(evaluation, step), _dg(evaluation, step))
+            layers |= {f"{kind}_{year}": frame for kind, frame in zip(YEARLY_KINDS, frames, strict=True)}
+    return layers
+
+
+def scenario_layers(scenario: Scenario) -> dict[str, gpd.GeoDataFrame]:
+    """Return the layers that hold for all years."""
+    layers = grid_layers(scenario.area, scenario.roads, scenario.grid)
+    layers["buses"] = layers["buses"].assign(
+        cluster=cluster_ids(scenario.cluster),
+        has_region=scenario.has_region,
+        candidate=scenario.candidate,
+        existing=scenario.existing,
+    )
+    if scenario.demand is not None:
+        layers["demand"] = scenario.demand[["weight", "geometry"]].reset_index(drop=True)
+    return layers
+
+
+def cluster_ids(labels: Ints) -> pd.Series:
+    """Return the text ids of clusters, which count from 1."""
+    return _text((labels + 1).astype(str))
+
+
+def _text(values: Shapes) -> pd.Series:
+    return pd.Series(values, dtype=object)
+
+
+def _at_buses(scenario: Scenario, buses: Ints, **columns: object) -> gpd.GeoDataFrame:
+    rows = scenario.grid.buses.iloc[buses]
+    table = {"bus_id": _text(rows["bus_id"].to_numpy())} | columns
+    return gpd.GeoDataFrame(table, geometry=rows.geometry.to_numpy(), crs=scenario.area.crs)
+
+
+def _region_rows(evaluation: Evaluation, step: int) -> gpd.GeoDataFrame:
+    scenario, routes = evaluation.scenario, evaluation.service[step].routes
+    buses = scenario.region_buses(step)
+    station_ids = np.append(scenario.grid.buses["bus_id"].to_numpy(object)[routes.buses], [None])
+    return _at_buses(
+        scenario,
+        buses,
+        cluster=cluster_ids(scenario.cluster[buses]),
+        evs=scenario.evs[step, buses],
+        requests=scenario.requests[step, buses],
+        impact_factor=scenario.impact_factor(step)[buses],
+        station_bus=_text(station_ids[routes.station[buses]]),
+        distance_m=np.where(routes.station >= 0, routes.distance_m, np.nan)[buses],
+    )
+
+
+def _clusters(evaluation: Evaluation, step: int, regions: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    totals = evaluation.service[step].clusters
+    frame = cluster_polygons(regions.assign(cluster=regions["cluster"].astype(int) - 1))
+    labels = frame["cluster"].to_numpy()
+    figures = ("stations", "chargers", "rejection", "utilisation", "access")
+    columns = {name: getattr(totals, name)[labels] for name in figures}
+    return frame.assign(cluster=cluster_ids(labels), evs=totals.evs[labels].astype(np.int64), **columns)
+
+
+def _stations(evaluation: Evaluation, step: int) -> gpd.GeoDataFrame:
+    scenario, allocation, costs = evaluation.scenario, evaluation.allocation, evaluation.costs
+    study, stations, buses = (
+        scenario.study,
+        evaluation.service[step].stations,
+        evaluation.service[step].routes.buses,
+    )
+    before = allocation.chargers[step - 1] if step else scenario.existing
+    opened = study.start_year + np.argmax(allocation.chargers[:, buses] > 0, axis=0)
+    return _at_buses(
+        scenario,
+        buses,
+        year_opened=np.where(scenario.existing[buses] > 0, study.start_year - 1, opened),
+        units=allocation.units[step, buses],
+        chargers=stations.chargers,
+        chargers_added=stations.chargers - before[buses],
+        chargers_existing=scenario.existing[buses],
+        upgrade_kw=allocation.upgrade_kw[step, buses],
+        cutoff=Queue.of(study).cutoff(stations.chargers),
+        requests=stations.requests.astype(float),
+        max_requests=stations.capacity,
+        arrivals_high=stations.arrivals * study.high_priority_share,
+        arrivals_low=stations.arrivals * (1 - study.high_priority_share),
+        price=stations.price,
+        rejection=stations.queue.rejection,
+        utilisation=stations.queue.utilisation,
+        wait_high=stations.queue.wait_high,
+        wait_low=stations.queue.wait_low,
+        cost=(costs.sites[step] + costs.chargers[step] + costs.upgrades[step])[buses],
+    )
+
+
+def _dg(evaluation: Evaluation, step: int) -> gpd.GeoDataFrame:
+    kw = evaluation.allocation.dg_kw
+    buses = np.flatnonzero(kw[step])
+    added = kw[step] - (kw[step - 1] if step else 0)
+    return _at_buses(
+        evaluation.scenario,
+        buses,
+        kw=kw[step, buses],
+        kw_added=added[buses],
+        cost=evaluation.costs.dg[step, buses],
+    )

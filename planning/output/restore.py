@@ -1,0 +1,63 @@
+"""The scenario and the allocation, from the layers of a plan. No input file is needed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geo.area import Area
+from geo.errors import InputError
+from geo.road_graph import RoadGraph
+from grid.model import Grid
+from planning.allocation import Allocation
+from planning.scenario.model import Scenario
+from planning.study.settings import Study
+
+Layers = Mapping[str, gpd.GeoDataFrame]
+SCENARIO_COLUMNS = ["cluster", "has_region", "candidate", "existing"]
+
+
+def restore_scenario(study: Study, summary: Mapping[str, Any], layers: Layers) -> Scenario:
+    """Rebuild the scenario. It rests on no station layer, so those may have been edited."""
+    buses, roads, boundary = layers["buses"], layers["roads"], layers["boundary"]
+    return Scenario(
+        study=study,
+        area=Area(boundary.geometry.iloc[0], boundary.crs),
+        roads=RoadGraph(roads.geometry.to_numpy(), roads["can_host"].to_numpy(bool), roads.crs),
+        grid=Grid(buses.drop(columns=SCENARIO_COLUMNS), layers["lines"], summary["grid"] == "synthetic"),
+        cluster=buses["cluster"].astype(int).to_numpy(np.int64) - 1,
+        has_region=buses["has_region"].to_numpy(bool),
+        candidate=buses["candidate"].to_numpy(bool),
+        existing=buses["existing"].to_numpy(np.int64),
+        demand=layers.get("demand"),
+        evs=_by_bus(study, layers, "regions", "evs", np.int64),
+        requests=_by_bus(study, layers, "regions", "requests", float),
+        synthetic_roads=summary["roads"] == "synthetic",
+    )
+
+
+def restore_allocation(study: Study, layers: Layers) -> Allocation:
+    """Rebuild the allocation."""
+    return Allocation(
+        chargers=_by_bus(study, layers, "stations", "chargers", np.int64),
+        dg_kw=_by_bus(study, layers, "dg", "kw", float),
+        upgrade_kw=_by_bus(study, layers, "stations", "upgrade_kw", float),
+        units=_by_bus(study, layers, "stations", "units", np.int64),
+    )
+
+
+def _by_bus(study: Study, layers: Layers, kind: str, column: str, dtype: type) -> Any:
+    ids = pd.Index(layers["buses"]["bus_id"])
+    values = np.zeros((study.years, len(ids)), dtype=dtype)
+    for step, year in enumerate(study.calendar_years):
+        frame = layers[f"{kind}_{year}"]
+        rows = ids.get_indexer(frame["bus_id"])
+        if (rows < 0).any() or frame["bus_id"].duplicated().any() or frame[column].isna().any():
+            raise InputError(
+                f"The plan's layer {kind}_{year} has been edited. "
+                "Score edited stations with 'chargegrid evaluate', and use the plan that it writes."
+            )
+        values[step, rows] = frame[column].to_numpy(dtype)
+    return values

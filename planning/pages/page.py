@@ -1,0 +1,22 @@
+"""Rendering a self-contained page. Values are escaped, so users' text stays text."""
+
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+SHARED_TEMPLATES = Path(__file__).parent / "templates"
+
+
+def render(template: Path, **context: Any) -> str:
+    """Fill a Jinja template, which may extend ``base.html`` and use the filters ``number`` and ``percent``."""
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([template.parent, SHARED_TEMPLATES]),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["number"] = lambda value, digits=0: f"{value:,.{digits}f}"
+    environment.filters["percent"] = lambda value, digits=1: f"{value:.{digits}%}"
+    return environment.get_template(template.name).render(context)

@@ -1,0 +1,26 @@
+"""The main job: study, scenario, allocation, evaluation, plan."""
+
+from geo.log import Log
+from planning.allocation import Proposal
+from planning.evaluation.evaluator import evaluate_allocation
+from planning.output.inputs import pinned
+from planning.result import Plan, plan_from
+from planning.scenario.build import build_scenario
+from planning.scenario.model import Scenario
+from planning.study.settings import Study
+
+
+def plan(study: Study | None = None, *, log: Log | None = None) -> Plan:
+    """Plan a study; with none, the built-in city. ``log`` receives progress, notes and warnings."""
+    log = log or Log()
+    scenario = build_scenario(pinned(study or Study()), log)
+    proposal = propose(scenario, log)
+    evaluation = evaluate_allocation(scenario, proposal.allocation, log)
+    return plan_from(evaluation, scenario.study.method, proposal.required_budget, log)
+
+
+def propose(scenario: Scenario, log: Log) -> Proposal:
+    """Run the study's method."""
+    from planning.methods.optimized.method import optimize
+
+    return optimize(scenario, log)

@@ -1,0 +1,1 @@
+"""The city that a study describes: roads, grid and EVs, year by year."""

@@ -1,0 +1,68 @@
+"""From a study to its scenario."""
+
+import numpy as np
+
+from geo.arrays import Ints, stream
+from geo.errors import InputError
+from geo.log import Log
+from geo.reading.demand import read_demand
+from geo.regions import cluster_points
+from planning.scenario import growth
+from planning.scenario.city import City, grow_grid, read_city, with_place_fetched
+from planning.scenario.model import Scenario, ev_spread
+from planning.scenario.requests import evs_by_region, peak_requests
+from planning.scenario.sites import candidate_buses, existing_chargers, region_owners
+from planning.study.settings import Study, read_options
+
+
+def build_scenario(study: Study, log: Log | None = None) -> Scenario:
+    """Read a study's inputs, and draw what they leave open."""
+    log = log or Log()
+    study = with_place_fetched(study, log)
+    return populate(study, read_city(study, log), log)
+
+
+def populate(
+    study: Study, city: City, log: Log, *, bus_counts: Ints | None = None, ev_counts: Ints | None = None
+) -> Scenario:
+    """Grow a grid and a fleet in a city.
+
+    The yearly counts replace the study's own draws. Any counts give a prefix of one seeded sequence.
+    """
+    area = city.area
+    ev_counts = growth.ev_counts(study, area.km2) if ev_counts is None else ev_counts
+    demand = None
+    if study.demand is not None:
+        demand = read_demand(
+            study.demand, area, field=study.demand_field, options=read_options(study), log=log
+        )
+    grid, roads = grow_grid(study, city, log, counts=bus_counts)
+
+    log.progress("Placing the EVs")
+    owners = region_owners(grid, roads.node_at(grid.xy))
+    regions = [np.flatnonzero(owners[: grid.bus_count(year)]) for year in study.calendar_years]
+    first = regions[0]
+    if not len(first):
+        raise InputError(
+            f"No bus that stands in {study.start_year} can take chargers. Check the network's years and start_year."
+        )
+    points = ev_spread(demand, city.roads, area).sample(int(ev_counts[-1]), stream(study.seed, "EVs"))
+    evs = evs_by_region(points, ev_counts, grid.xy, regions)
+    labels = cluster_points(
+        np.vstack([grid.xy[first], grid.xy]), study.clusters, fit_first=len(first), seed=study.seed
+    )
+    cluster = labels[len(first) :]
+    return Scenario(
+        study=study,
+        area=area,
+        roads=roads,
+        grid=grid,
+        cluster=cluster,
+        has_region=owners,
+        candidate=candidate_buses(study, area, grid, owners, first, log),
+        existing=existing_chargers(study, area, grid, first, log),
+        demand=demand,
+        evs=evs,
+        requests=peak_requests(study, evs, cluster),
+        synthetic_roads=study.roads is None,
+    )

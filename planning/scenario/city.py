@@ -1,0 +1,108 @@
+"""The area, roads and grid of a study: read where they are given, generated where not."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import shapely
+
+from geo.area import Area
+from geo.arrays import Ints
+from geo.errors import InputError
+from geo.junctions import build_road_graph
+from geo.log import Log
+from geo.poisson import poisson_road_graph
+from geo.reading.boundary import read_area
+from geo.reading.roads import read_roads
+from geo.road_graph import RoadGraph
+from grid.model import Grid
+from grid.synthetic.generate import GridDesign, generate_grid
+from planning.scenario.growth import bus_counts
+from planning.study.settings import Study, read_options
+
+HULL_MARGIN_M = 200  # around an imported grid that comes with no boundary
+
+
+@dataclass(frozen=True, eq=False)
+class City:
+    """An area with its roads, and its grid if one was imported."""
+
+    area: Area
+    roads: RoadGraph
+    network: Grid | None
+
+
+def with_place_fetched(study: Study, log: Log) -> Study:
+    """Return the study with the boundary and roads of its ``place``, so that it repeats with no network."""
+    if study.place is None:
+        return study
+    from geo.reading.place import fetch_place
+
+    log.progress(f"Fetching {study.place}")
+    boundary, roads = fetch_place(study.place, log=log)
+    log.note(f"The boundary and roads of {study.place} are © OpenStreetMap contributors (ODbL).")
+    return study.replace(place=None, boundary=boundary, roads=roads if study.roads is None else study.roads)
+
+
+def read_city(study: Study, log: Log) -> City:
+    """Read or make a study's area and roads, and read its network."""
+    log.progress("Reading the area")
+    options = read_options(study)
+    area = None if study.boundary is None else read_area(study.boundary, options=options, log=log)
+    network = None if study.network is None else _network(study, study.network, area, log)
+    if area is None and network is not None:
+        hull = shapely.multipoints(network.xy).convex_hull.buffer(HULL_MARGIN_M)
+        area = Area(hull, network.buses.crs)
+    if area is None:
+        if given := [name for name in ("roads", "demand", "existing") if getattr(study, name) is not None]:
+            log.warn(
+                f"No boundary was given, so {' and '.join(given)} must lie in the built-in city, in Doha."
+            )
+        area = Area.disk(study.radius_km)
+    if study.roads is None:
+        log.progress("Drawing random roads")
+        roads = poisson_road_graph(area, km_per_km2=study.road_km_per_km2, seed=study.seed)
+    else:
+        log.progress("Reading the roads")
+        roads = build_road_graph(read_roads(study.roads, area, options=options, log=log), area, log=log)
+    return City(area, roads, network)
+
+
+def grow_grid(study: Study, city: City, log: Log, *, counts: Ints | None = None) -> tuple[Grid, RoadGraph]:
+    """Return the grid over the years, and the roads with a node at each bus.
+
+    ``counts`` gives each year's buses of a synthetic grid, in place of the study's own draw.
+    """
+    if city.network is not None:
+        return city.network, city.roads.with_nodes(city.network.xy)
+    log.progress("Growing the grid")
+    counts = bus_counts(study, city.area.km2) if counts is None else counts
+    design = GridDesign(
+        kv=study.kv, source_pu=study.source_pu, min_voltage_pu=study.min_voltage_pu, power_factor=study.power_factor,
+        feeder_buses=study.feeder_buses, load_share=study.load_share, load_kw=study.load_kw,
+    )  # fmt: skip
+    by_year = dict(zip(study.calendar_years, map(int, counts), strict=True))
+    return generate_grid(city.area, city.roads, by_year, design=design, seed=study.seed, log=log)
+
+
+def grid_layers(area: Area, roads: RoadGraph, grid: Grid) -> dict[str, gpd.GeoDataFrame]:
+    """Return the layers that a grid file and a plan file share."""
+    return {"boundary": area.to_frame(), "roads": roads.to_frame(), "buses": grid.buses, "lines": grid.lines}
+
+
+def _network(study: Study, path: str, area: Area | None, log: Log) -> Grid:
+    from grid.importing.network import read_network
+
+    log.progress("Reading the network")
+    grid = read_network(
+        path, start_year=study.start_year, crs=None if area is None else area.crs, origin=study.network_origin,
+        unit=study.network_unit, source_pu=study.source_pu, min_voltage_pu=study.min_voltage_pu,
+        options=read_options(study), log=log,
+    )  # fmt: skip
+    if area is not None and not shapely.intersects_xy(area.shape, *grid.xy.T).any():
+        raise InputError(
+            f"No bus of the network {path} lies inside the boundary. "
+            "Check its CRS, or place its local coordinates with network_origin and network_unit."
+        )
+    if "buses" in study.model_fields_set and study.buses is not None:
+        log.note("The network's own buses are used; the setting buses is for synthetic grids.")
+    return grid

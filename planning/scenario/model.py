@@ -1,0 +1,97 @@
+"""A scenario: all that a method plans for, and that no method changes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+
+from geo.area import Area
+from geo.arrays import Bools, Floats, Ints
+from geo.road_graph import RoadGraph
+from geo.spread import Spread
+from grid.model import Grid
+from planning.study.settings import Study
+
+HEADROOM_WEIGHT, EV_WEIGHT = 0.4, 0.6  # of the impact factor, Eq. 15
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """Roads, grid and EVs over a study's years.
+
+    Arrays have one value for each row of ``grid.buses``; yearly ones have the shape (years, buses).
+    In code, ``step`` is a year's position and ``year`` its calendar number.
+
+    Attributes
+    ----------
+    has_region
+        Whether a bus has a service region. In an imported grid, those that cannot host and all but
+        one of those that coincide have none.
+    candidate
+        Whether anything may be built at a bus, once it stands.
+    existing
+        The chargers that stand before the plan.
+    demand
+        The weighted layer that placed the EVs, or None if they lie along the roads.
+    requests
+        Each region's requests an hour at the peak.
+    """
+
+    study: Study
+    area: Area
+    roads: RoadGraph
+    grid: Grid
+    cluster: Ints
+    has_region: Bools
+    candidate: Bools
+    existing: Ints
+    demand: gpd.GeoDataFrame | None
+    evs: Ints | Floats
+    requests: Floats
+    synthetic_roads: bool
+
+    @property
+    def years(self) -> tuple[int, ...]:
+        """The calendar years."""
+        return self.study.calendar_years
+
+    @cached_property
+    def node(self) -> Ints:
+        """Each bus's node in the road graph."""
+        return self.roads.node_at(self.grid.xy)
+
+    @cached_property
+    def first_step(self) -> Ints:
+        """The step from which each bus stands."""
+        return np.maximum(self.grid.buses["year_added"].to_numpy(np.int64) - self.study.start_year, 0)
+
+    @cached_property
+    def chargers_fed(self) -> Ints:
+        """How many chargers each bus's headroom can feed."""
+        return np.floor(self.grid.headroom_kw / self.study.charger_kw + 1e-12).astype(np.int64)
+
+    @cached_property
+    def ev_spread(self) -> Spread:
+        """The distribution that EVs are drawn from."""
+        return ev_spread(self.demand, self.roads, self.area)
+
+    @property
+    def cluster_count(self) -> int:
+        """How many clusters there are."""
+        return int(self.cluster.max()) + 1
+
+    def region_buses(self, step: int) -> Ints:
+        """Return the buses that have a region in a year."""
+        return np.flatnonzero(self.has_region & (self.first_step <= step))
+
+    def impact_factor(self, step: int) -> Floats:
+        """Return Eq. 15 for each bus: the chargers that it can feed, weighed with the EVs in its region."""
+        return np.asarray(HEADROOM_WEIGHT * self.chargers_fed + EV_WEIGHT * self.evs[step])
+
+
+def ev_spread(demand: gpd.GeoDataFrame | None, roads: RoadGraph, area: Area) -> Spread:
+    """Return the distribution of EVs: by the demand layer's weights, or else evenly along the roads."""
+    if demand is None:
+        return Spread.along(roads, area)
+    return Spread.over(demand.geometry.to_numpy(), demand["weight"].to_numpy(float))

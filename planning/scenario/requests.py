@@ -1,0 +1,34 @@
+"""From EVs on the map to each region's requests at the peak hour."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from geo.arrays import Floats, Ints
+from planning.study.settings import Study
+
+# Eq. 8: each EV point sends λ_H = λ_L = 8 + (its cluster's EVs / 30) sin(2π t / 80) requests an hour.
+BASE_RATE, EVS_PER_EXTRA_REQUEST, PERIOD_H = 8, 30, 80
+
+
+def evs_by_region(points: Floats, counts: Ints, bus_xy: Floats, region_buses: Sequence[Ints]) -> Ints:
+    """Count, for each year, the first ``counts`` of the ``points`` by their nearest of that year's buses."""
+    evs = np.zeros((len(counts), len(bus_xy)), dtype=np.int64)
+    for step, (count, buses) in enumerate(zip(counts, region_buses, strict=True)):
+        evs[step, buses] = np.bincount(KDTree(bus_xy[buses]).query(points[:count])[1], minlength=len(buses))
+    return evs
+
+
+def hourly_rate(study: Study, cluster_evs: Ints | Floats) -> Floats:
+    """Return one EV's requests in each hour of the day, as (24, clusters)."""
+    if study.request_model == "paper":
+        wave = np.sin(2 * np.pi * np.arange(24) / PERIOD_H)
+        return np.asarray(2 * (BASE_RATE + np.outer(wave, cluster_evs / EVS_PER_EXTRA_REQUEST)))
+    shares = np.array(study.hourly_shares) / sum(study.hourly_shares)
+    return np.outer(study.sessions_per_week / 7 * shares, np.ones(len(cluster_evs)))
+
+
+def peak_requests(study: Study, evs: Ints | Floats, cluster: Ints) -> Floats:
+    """Return each region's requests at the peak hour, for yearly rows of ``evs``."""
+    return np.array([row * hourly_rate(study, np.bincount(cluster, row)).max(axis=0)[cluster] for row in evs])

@@ -1,0 +1,77 @@
+"""Which buses serve a region, where building is allowed, and what already stands."""
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from geo.area import Area
+from geo.arrays import Bools, Floats, Ints
+from geo.errors import InputError
+from geo.log import Log
+from geo.reading.boundary import read_sites, read_zones
+from geo.reading.chargers import read_chargers
+from grid.model import Grid
+from planning.study.settings import Study, read_options
+
+
+def region_owners(grid: Grid, node: Ints) -> Bools:
+    """Mark the buses that can host. Of those on one road node, the earliest and then the strongest is kept."""
+    order = np.lexsort([-grid.headroom_kw, grid.buses["year_added"].to_numpy()])
+    order = order[grid.buses["can_host"].to_numpy(bool)[order]]
+    owners = np.zeros(len(node), dtype=bool)
+    owners[order[np.unique(node[order], return_index=True)[1]]] = True
+    return owners
+
+
+def candidate_buses(study: Study, area: Area, grid: Grid, owners: Bools, first: Ints, log: Log) -> Bools:
+    """Mark the buses at which the study may build. ``first`` lists the first year's region owners."""
+    options = read_options(study)
+    allowed = owners.copy()
+    if not grid.synthetic:
+        allowed &= shapely.intersects_xy(area.shape, *grid.xy.T)
+    if study.exclude is not None:
+        zones = read_zones(study.exclude, area, role="excluded areas", options=options, log=log)
+        shapely.prepare(zones)
+        inside = shapely.intersects_xy(zones, *grid.xy.T)
+        log.note(f"Excluded areas: {(inside & allowed).sum():,} of {allowed.sum():,} buses lie in them.")
+        allowed &= ~inside
+    if study.candidates is not None:
+        sites = read_sites(
+            study.candidates, area, role="candidate sites", options=options, log=log
+        ).geometry.to_numpy()
+        site, bus = shapely.STRtree(shapely.points(grid.xy[owners])).query(sites, predicate="intersects")
+        listed = np.zeros_like(allowed)
+        listed[np.flatnonzero(owners)[bus]] = True
+        unserved = shapely.get_coordinates(shapely.point_on_surface(np.delete(sites, site)))
+        listed[nearest_buses(unserved, grid, first, "Candidate sites", log)] = True
+        allowed &= listed
+        log.note(f"Candidate sites: {len(sites):,} sites allow building at {allowed.sum():,} buses.")
+    return allowed
+
+
+def existing_chargers(study: Study, area: Area, grid: Grid, first: Ints, log: Log) -> Ints:
+    """Count the chargers that stand before the plan, each at the nearest of the buses ``first``."""
+    if study.existing is None:
+        return np.zeros(len(grid.buses), dtype=np.int64)
+    stations = read_chargers(
+        study.existing, area, charger_class=study.charger_class, count_field=study.existing_field,
+        default_count=study.existing_default_chargers, options=read_options(study), log=log,
+    )  # fmt: skip
+    xy = shapely.get_coordinates(stations.geometry.to_numpy())
+    buses = nearest_buses(xy, grid, first, "Existing stations", log)
+    return np.bincount(buses, stations["chargers"].to_numpy(float), len(grid.buses)).astype(np.int64)
+
+
+def nearest_buses(xy: Floats, grid: Grid, among: Ints, what: str, log: Log) -> Ints:
+    """Return the bus that each point is tied to, and note how far that moves ``what``."""
+    if not len(among):
+        raise InputError(
+            "No bus of the first year can take chargers. Check the network's voltage levels and years."
+        )
+    metres, nearest = KDTree(grid.xy[among]).query(xy)
+    if len(xy) and metres.max() >= 1:
+        log.note(
+            f"{what} are placed at their nearest bus: half move by under {np.median(metres):,.0f} m, "
+            f"the furthest by {metres.max():,.0f} m."
+        )
+    return np.asarray(among[nearest], dtype=np.int64)

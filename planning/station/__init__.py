@@ -1,0 +1,1 @@
+"""One charging station: its queue and its price."""

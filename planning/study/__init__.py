@@ -1,0 +1,1 @@
+"""A study: every setting of a run, and the file that holds them."""
