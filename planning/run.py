@@ -19,8 +19,8 @@ def plan(study: Study | None = None, *, log: Log | None = None) -> Plan:
     return plan_from(evaluation, scenario.study.method, proposal.required_budget, log)
 
 
-def propose(scenario: Scenario, log: Log) -> Proposal:
-    """Run the study's method."""
+def propose(scenario: Scenario, log: Log, *, threads: int = 2) -> Proposal:
+    """Run the study's method. The number of threads changes only the time that it takes."""
     from planning.methods.optimized.method import optimize
 
-    return optimize(scenario, log)
+    return optimize(scenario, log, threads)

@@ -17,7 +17,6 @@ from planning.methods.optimized.steering import Goal
 from planning.methods.optimized.worker import Solution
 from planning.scenario.model import Scenario
 
-THREADS = 2  # fixed, as the way the work is cut up decides the plan
 MAX_STRETCH = 8
 
 
@@ -70,13 +69,13 @@ class Candidate:
         return *self.misses[:2], self.misses[2] > 0, float(self.yearly_cost @ weight)
 
 
-def optimize(scenario: Scenario, log: Log) -> Proposal:
+def optimize(scenario: Scenario, log: Log, threads: int = 2) -> Proposal:
     """Choose sites, opening years, sizes and supply together."""
     study, nothing = scenario.study, Candidate(scenario, None, Allocation.nothing_new(scenario))
     if not scenario.requests.any() or not scenario.candidate.any():
         return Proposal(nothing.allocation, 0.0 if nothing.serves else None)
     present, undiscounted = discount_factors(study), np.ones(study.years)
-    with ThreadPoolExecutor(THREADS) as pool:
+    with ThreadPoolExecutor(threads) as pool:
         log.progress("Finding each bus's nearest sites")
         problem = build_problem(scenario, pool)
         best = _best(problem, Goal(present), pool, log, "Searching for the cheapest plan")
