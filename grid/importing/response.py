@@ -1,0 +1,86 @@
+"""How voltages and currents answer a small change of load: the power flow, linearised."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse import csgraph, linalg
+
+from geo.arrays import Ints
+from grid.model import Grid
+from grid.powerflow import Flow, series_ohm
+
+Phasors: TypeAlias = NDArray[np.complexfloating[Any, Any]]
+
+
+@dataclass(frozen=True)
+class Island:
+    """Buses that affect one another. A source holds its voltage, so it parts islands and is in none.
+
+    ``loading`` is the complex current over the rating, at each end of the island's branches, and
+    ``loading_per_pu`` turns a change of ``voltage`` into a change of that.
+    """
+
+    buses: Ints
+    voltage: Phasors
+    loading: Phasors
+    loading_per_pu: Any
+    factors: Any
+
+    def voltage_change(self, at: Ints, kva: complex) -> Phasors:
+        """Return the change of each bus's voltage (rows) for ``kva`` more load at each of ``at`` (columns)."""
+        count, columns = len(self.buses), np.arange(len(at))
+        current = -np.conj(kva / 1000 / self.voltage[at])
+        given = np.zeros((2 * count, len(at)), order="F")
+        given[at, columns], given[count + at, columns] = current.real, current.imag
+        change = self.factors.solve(given)
+        return np.asarray(change[:count] + 1j * change[count:])
+
+
+def islands(grid: Grid, year: int, flow: Flow) -> Iterator[Island]:
+    """Linearise each island of one year's grid about ``flow``, its solution for the regular load."""
+    count, standing = grid.bus_count(year), grid.lines["year_added"].to_numpy() <= year
+    buses, lines = grid.buses.iloc[:count], grid.lines[standing]
+    start, end = grid.ends[standing].T
+    kv, ratio = buses["kv"].to_numpy(float)[end], lines["ratio"].to_numpy(float)
+    series = kv**2 / series_ohm(grid)[standing]  # all per unit of 1 MVA
+    own = series + kv**2 * (lines["g_siemens"].to_numpy(float) + 1j * lines["b_siemens"].to_numpy(float)) / 2
+    terminals, near = np.arange(2 * len(lines)), np.r_[start, end]
+    currents = sparse.csr_array(
+        (
+            np.r_[own / ratio**2, own, np.tile(-series / ratio, 2)],
+            (np.tile(terminals, 2), np.r_[near, end, start]),
+        ),
+        shape=(len(terminals), count),
+    )
+    admittance = (
+        sparse.csr_array((np.ones(len(near)), (near, terminals)), shape=currents.shape[::-1]) @ currents
+    )
+    per_rating = np.tile(1000 / (np.sqrt(3) * kv * lines["max_a"].to_numpy(float)), 2)
+    loading_per_pu = (sparse.diags_array(per_rating) @ currents).tocsc()
+    voltage = (flow.voltage_pu * np.exp(1j * flow.angle_rad))[:count]
+    loading = loading_per_pu @ voltage
+    mva = (buses["load_kw"].to_numpy(float) + 1j * buses["load_kvar"].to_numpy(float)) / 1000
+    feedback = -np.conj(mva / voltage**2)  # a load of constant power draws more current as its voltage sags
+
+    free = np.flatnonzero(~buses["is_source"].to_numpy(bool))
+    if not len(free):
+        return
+    _, labels = csgraph.connected_components(abs(admittance[free][:, free]), directed=False)
+    for members in np.split(free[np.argsort(labels, kind="stable")], np.cumsum(np.bincount(labels))[:-1]):
+        y, f = admittance[members][:, members], sparse.diags_array(feedback[members])
+        jacobian = sparse.block_array(
+            [[y.real + f.real, f.imag - y.imag], [y.imag + f.imag, y.real - f.real]]
+        )
+        columns = loading_per_pu[:, members]
+        touched = np.unique(columns.indices)
+        yield Island(
+            members,
+            voltage[members],
+            loading[touched],
+            columns.tocsr()[touched],
+            linalg.splu(jacobian.tocsc()),
+        )
