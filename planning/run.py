@@ -21,6 +21,10 @@ def plan(study: Study | None = None, *, log: Log | None = None) -> Plan:
 
 def propose(scenario: Scenario, log: Log, *, threads: int = 2) -> Proposal:
     """Run the study's method. The number of threads changes only the time that it takes."""
+    if scenario.study.method == "paper":
+        from planning.methods.paper.method import plan_by_paper
+
+        return plan_by_paper(scenario, log)
     from planning.methods.optimized.method import optimize
 
     return optimize(scenario, log, threads)

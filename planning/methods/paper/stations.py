@@ -1,0 +1,54 @@
+"""The paper's stations and DG units: what one is at each bus, and where the next ones go (Algorithm 3)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geo.arrays import Floats, Ints
+from planning.allocation import Allocation
+from planning.scenario.model import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """What a station is at each bus. A bus with several stations holds several *units*."""
+
+    chargers: Ints  # in one station
+    dg_unit_kw: Floats  # that each station past the first brings
+    most_units: Ints  # 0 where a bus is no candidate
+
+
+def allocate_cs(ranked: Ints, units: Ints, most_units: Ints, count: int) -> Ints:
+    """Return the buses of the next ``count`` stations, or of as many as fit (allocateCS).
+
+    Stations go round after round through the buses ``ranked`` by falling impact factor. ``units`` already
+    stand, so a round passes over the buses that have had their turn.
+    """
+    held, chosen = units[ranked], np.zeros(0, dtype=np.int64)
+    while len(chosen) < count and (has_room := held < most_units[ranked]).any():
+        in_turn = has_room & (held == held[has_room].min())
+        chosen, held = np.append(chosen, ranked[in_turn]), held + in_turn
+    return chosen[:count]
+
+
+def calc_dg(units: Ints, dg_unit_kw: Floats) -> Floats:
+    """Return each bus's DG: one unit for each station past the first (calcDG)."""
+    return np.asarray(np.maximum(units - 1, 0) * dg_unit_kw)
+
+
+def cost_of(scenario: Scenario, sites: Sites, units: Ints) -> float:
+    """Return what the ``units`` at each bus cost to build from nothing (Eq. 16, and the cost of new sites)."""
+    study = scenario.study
+    return float(
+        study.site_cost * np.count_nonzero(units[scenario.existing == 0])
+        + study.charger_cost * (units @ sites.chargers)
+        + study.dg_cost_per_kw * calc_dg(units, sites.dg_unit_kw).sum()
+    )
+
+
+def allocation_of(scenario: Scenario, sites: Sites, units: Ints) -> Allocation:
+    """Turn each year's new ``units`` into an allocation. Existing chargers are part of a bus's first station."""
+    chargers = scenario.existing + units * sites.chargers
+    return Allocation(
+        chargers, calc_dg(units, sites.dg_unit_kw), np.zeros(units.shape), np.maximum(units, chargers > 0)
+    )
