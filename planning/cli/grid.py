@@ -17,12 +17,14 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
     from planning.output.folder import publishing
     from planning.output.geopackage import write_layers
     from planning.output.layers import scenario_layers
+    from planning.output.qgis.project import add_styles_and_project
     from planning.scenario.build import build_scenario
 
     with publishing(arguments.out) as staged:
         layers = scenario_layers(build_scenario(study, log))
         layers.pop("demand", None)
         write_layers(staged / "grid.gpkg", layers, log)
+        add_styles_and_project(staged / "grid.gpkg", layers, study)
     log.progress("Done", 1, 1)
     rows = []
     for year in study.calendar_years:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from geo.log import Log
 from planning.output.geopackage import write_layers
 from planning.output.inputs import write_study
+from planning.output.qgis.project import add_styles_and_project
 from planning.output.tables import write_csv, write_json
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ EARLIER_FILES = ("map_[0-9][0-9][0-9][0-9].png",)
 def write_plan_files(plan: "Plan", folder: Path, log: Log) -> None:
     """Write a plan into an empty folder."""
     write_layers(folder / "plan.gpkg", plan.layers, log)
+    add_styles_and_project(folder / "plan.gpkg", plan.layers, plan.study)
     write_json(plan.summary, folder / "summary.json")
     write_csv(plan.schedule, folder / "schedule.csv")
     write_study(plan.study, folder)

@@ -1,0 +1,1 @@
+"""Styles, field aliases and a project for QGIS, stored in a GeoPackage without importing QGIS."""
