@@ -9,7 +9,7 @@ import shapely
 from geo.arrays import Bools, Floats
 from geo.errors import InputError, import_extra
 from grid.model import Grid
-from grid.powerflow import MIN_IMPEDANCE_OHM, series_ohm
+from grid.powerflow import MIN_IMPEDANCE_OHM, Flow, PowerFlow, series_ohm
 
 HERTZ = 50  # only turns susceptance into capacitance and back
 LEAST_PU = 1e-7  # on 1 MVA; pandapower does not converge across less, so such a branch becomes a switch
@@ -59,7 +59,20 @@ def to_pandapower(grid: Grid, year: int, *, charging_kw: Floats, dg_kw: Floats) 
     ):
         if (rows & standing).any():
             add(pp, net, grid, rows & standing)
+    if (net.trafo["tap_step_percent"] > net.trafo["vk_percent"].abs()).any():
+        _start_from(net, PowerFlow(grid, year).solve(np.subtract(charging_kw, dg_kw, dtype=float)))
     return net
+
+
+def _start_from(net: Any, flow: Flow) -> None:
+    """Store a first guess. From a flat one, pandapower diverges across a regulator's small impedance."""
+    count = len(net.bus)
+    net.res_bus = net.res_bus.reindex(net.bus.index)
+    net.res_bus["vm_pu"], net.res_bus["va_degree"] = (
+        flow.voltage_pu[:count],
+        np.degrees(flow.angle_rad[:count]),
+    )
+    net.user_pf_options["init"] = "results"
 
 
 def _geojson(frame: Any) -> list[str]:

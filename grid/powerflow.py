@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import power_grid_model as pgm
-from power_grid_model.errors import PowerGridError
+from power_grid_model.errors import PowerGridError  # type: ignore[attr-defined]
 
 from geo.arrays import Floats
 from geo.errors import InputError
@@ -42,7 +42,7 @@ def series_ohm(grid: Grid) -> np.ndarray[Any, np.dtype[np.complex128]]:
     """Return each line's series impedance as the power flow uses it."""
     ohm = grid.lines["r_ohm"].to_numpy(float) + 1j * grid.lines["x_ohm"].to_numpy(float)
     least = MIN_IMPEDANCE_OHM * np.maximum(grid.buses["kv"].to_numpy(float)[grid.ends[:, 1]] / 10, 1) ** 2
-    return np.where(np.abs(ohm) < least, least, ohm)
+    return np.asarray(np.where(np.abs(ohm) < least, least, ohm))
 
 
 class PowerFlow:
@@ -61,8 +61,8 @@ class PowerFlow:
         data: dict[Any, Any] = {
             kind.node: _rows(kind.node, 0, count, u_rated=buses["kv"] * 1e3),
             kind.sym_load: _rows(
-                kind.sym_load, count, count, node=np.arange(count), status=1, type=pgm.LoadGenType.const_power,
-                p_specified=self._load_w, q_specified=buses["load_kvar"] * 1e3,
+                kind.sym_load, count, count, node=np.arange(count), status=1, p_specified=self._load_w,
+                q_specified=buses["load_kvar"] * 1e3, type=pgm.LoadGenType.const_power,
             ),
             kind.source: _rows(
                 kind.source, 2 * count, len(sources), node=sources, status=1,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geo.arrays import Floats
 from geo.errors import InputError
 from geo.log import Log
 from grid.importing.feeder import Feeder, some
@@ -12,6 +13,7 @@ from grid.powerflow import Flow, NoSolutionError, PowerFlow
 SETTLED_PU = 1e-8
 MAX_ROUNDS = 60
 HIGH_VOLTAGE_PU = 1.1
+UNBALANCED_PU = 0.005
 
 
 def solve(grid: Grid, year: int, name: str) -> Flow:
@@ -31,7 +33,7 @@ def settle(grid: Grid, feeder: Feeder, year: int) -> None:
         [(bus.constant_kva, bus.current_kva, bus.impedance_kva, bus.held_pu) for bus in feeder.buses.values()]
     ).T
     held_pu = np.where(grid.buses["is_source"], np.nan, held_pu.real)
-    voltage = np.ones(len(constant))
+    voltage: Floats = np.ones(len(constant))
     for _ in range(MAX_ROUNDS):
         kva = constant + current * voltage + impedance * voltage**2
         grid.buses["load_kw"], grid.buses["load_kvar"] = kva.real, kva.imag
@@ -52,26 +54,43 @@ def settle(grid: Grid, feeder: Feeder, year: int) -> None:
     )
 
 
-def warn_of_violations(grid: Grid, flow: Flow, name: str, min_voltage_pu: float, log: Log) -> None:
+def imbalance_pu(feeder: Feeder, flow: Flow, log: Log) -> Floats:
+    """Return how far each bus's lowest phase lies below its balanced voltage, and warn if that matters."""
+    lowest = np.array([bus.lowest_phase_pu for bus in feeder.buses.values()])
+    gap = np.fmax(flow.voltage_pu - lowest, 0)
+    if gap.max() > UNBALANCED_PU:
+        log.warn(
+            f"{feeder.name} is unbalanced, and is planned as a balanced grid. Its lowest phase is at "
+            f"{np.nanmin(lowest):.4f} pu, and a phase lies up to {gap.max():.3f} pu below the balanced "
+            "voltage. Each bus's headroom leaves room for that, but the plan's voltages do not show it."
+        )
+    return np.asarray(gap)
+
+
+def warn_of_violations(
+    grid: Grid, flow: Flow, imbalance: Floats, name: str, min_voltage_pu: float, log: Log
+) -> None:
     """Warn of what is beyond its limits before any charger is added."""
     ids = grid.buses["bus_id"].to_numpy()
-    low = np.flatnonzero(flow.voltage_pu < min_voltage_pu)
+    lowest = flow.voltage_pu - imbalance
+    low = np.flatnonzero(lowest < min_voltage_pu)
     if len(low):
         log.warn(
-            f"{name}: {len(low):,} buses are already below {min_voltage_pu:g} pu, down to "
-            f"{flow.min_voltage_pu:.3f} pu: {some(ids[low[np.argsort(flow.voltage_pu[low])]])}. "
-            "Buses whose load would lower them further have no headroom."
+            f"{name}: the voltage is already below {min_voltage_pu:g} pu at {len(low):,} of {len(ids):,} "
+            f"buses, down to {lowest[low].min():.3f} pu: {some(ids[low[np.argsort(lowest[low])]])}. "
+            "Buses whose load would lower it further have no headroom, so chargers there need DG."
         )
     high = np.flatnonzero(flow.voltage_pu > HIGH_VOLTAGE_PU)
     if len(high):
         log.warn(
-            f"{name}: {len(high):,} buses are already above {HIGH_VOLTAGE_PU:g} pu, up to "
-            f"{flow.voltage_pu[high].max():.3f} pu: {some(ids[high])}. Check their voltage levels and taps."
+            f"{name}: the voltage is already above {HIGH_VOLTAGE_PU:g} pu at {len(high):,} of the buses, "
+            f"up to {flow.voltage_pu[high].max():.3f} pu: {some(ids[high])}. Check their voltage levels and taps."
         )
     over = np.flatnonzero(flow.loading > 1)
     if len(over):
         worst = [f"{a} to {b}" for a, b in ids[grid.ends[over[np.argsort(-flow.loading[over])]]]]
         log.warn(
-            f"{name}: {len(over):,} branches are already over their rating, up to {flow.max_loading:.0%}: "
-            f"{some(worst)}. Buses whose load would add to them have no headroom."
+            f"{name}: the current is already over the rating in {len(over):,} of {len(grid.lines):,} "
+            f"branches, up to {flow.max_loading:.0%}: {some(worst)}. "
+            "Buses whose load would raise it further have no headroom, so chargers there need DG."
         )

@@ -28,6 +28,7 @@ METRES = {
     "cm": 0.01,
     "mm": 0.001,
 }
+LIVE_PU = 0.3  # a conductor below this is a neutral, or dead
 DEFAULT_RATINGS = (400, 600)  # the normal and emergency amperes of a line that states none
 
 
@@ -84,7 +85,7 @@ def series_branch(element: Element, feeder: Feeder) -> Phased:
     matrix, voltage = element.admittance(), element.voltage_pu[0, closed]
     series = -matrix[np.ix_(closed, count + closed)]
     shunt = 2 * (matrix[np.ix_(closed, closed)] - series)
-    live = np.abs(voltage) > 0.3
+    live = np.abs(voltage) > LIVE_PU
     neutral = ~live & ~np.isin(element.nodes[0, closed], (1, 2, 3))
     if not live.any():  # nothing supplies it, and it will be dropped
         live, voltage = ~live, np.ones(len(closed))
@@ -124,7 +125,7 @@ def transformer_branches(element: Element, feeder: Feeder) -> list[Phased]:
             f"In {feeder.name}, {element.name} has more than three windings. Model it with two or three."
         )
     live = [row for row, closed in enumerate(element.closed) if closed[: element.phases].all()]
-    if len({element.buses[row] for row in live}) < 2 or not np.abs(element.voltage_pu).max() > 0.3:
+    if len({element.buses[row] for row in live}) < 2 or not np.abs(element.voltage_pu).max() > LIVE_PU:
         return []
     kvas, resistance = element.numbers("kvas"), element.numbers("%rs")
     names = (
@@ -164,7 +165,7 @@ def _winding(element: Element, row: int) -> Winding:
     kv = element.numbers("kvs")[row]
     if element.phases == 1:  # it spans a phase and neutral, two phases, or the two legs of a split phase
         ends = element.voltage_pu[row, :2]
-        span = abs(ends[0] - ends[1]) / np.abs(ends).max() if np.abs(ends).min() > 0.3 else 1
+        span = abs(ends[0] - ends[1]) / np.abs(ends).max() if np.abs(ends).min() > LIVE_PU else 1
         kv *= sqrt(3) / (1 if span == 1 else sqrt(3) if span < 1.87 else 2)
     return Winding(element.buses[row], kv, element.numbers("taps")[row])
 

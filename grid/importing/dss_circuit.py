@@ -5,11 +5,16 @@ from math import nan, sqrt
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from geo.errors import InputError
 from geo.log import Log
-from grid.importing.dss_branches import Element, banked, is_series, series_branch, transformer_branches
+from grid.importing.dss_branches import (
+    LIVE_PU,
+    Element,
+    banked,
+    is_series,
+    series_branch,
+    transformer_branches,
+)
 from grid.importing.dss_script import Script, new_engine, said
 from grid.importing.feeder import NO_LIMIT_A, Branch, Bus, Feeder, check_size
 
@@ -17,8 +22,6 @@ SHUNTS = ("load", "generator", "pvsystem", "storage", "indmach012", "isource")
 SERIES = ("line", "reactor", "capacitor")
 TRANSFORMERS = ("transformer", "autotrans")
 STIFF_MVA = 1e5  # a source with more short-circuit power simply holds its bus's voltage
-IMBALANCE_PU = 0.005  # a phase further than this below its bus's mean deserves a warning
-LIVE_PU = 0.3
 
 
 def read_opendss(master: Path, encoding: str | None, scratch: Path, log: Log) -> Feeder:
@@ -33,7 +36,7 @@ def read_opendss(master: Path, encoding: str | None, scratch: Path, log: Log) ->
                 f"{master.name} defines no circuit. Give the master script, which has New Circuit."
             )
         _solve(engine, master.name, log)
-        feeder, voltages = _buses(engine, master.name)
+        feeder = _buses(engine, master.name)
         coordinates = script.coordinates
         if not coordinates.xy.keys() & feeder.buses:
             coordinates.look_beside(master, feeder.buses, log)
@@ -42,7 +45,6 @@ def read_opendss(master: Path, encoding: str | None, scratch: Path, log: Log) ->
             bus.x, bus.y = coordinates.xy.get(name, (nan, nan))
         _add_elements(engine, feeder)
         _mark_internal(feeder)
-        _warn_of_imbalance(voltages, master.name, log)
     except engine.DSSException as error:
         raise InputError(f"OpenDSS cannot solve {master.name}: {said(error)}. Correct the script.") from error
     finally:
@@ -85,15 +87,13 @@ def _set_missing_bases(engine: Any, name: str, log: Log) -> None:
     engine.Text.Command("calcvoltagebases")
 
 
-def _buses(engine: Any, name: str) -> tuple[Feeder, dict[str, Any]]:
-    """Return the buses, and the voltages of each one's live phases."""
-    feeder, voltages = Feeder(name), {}
+def _buses(engine: Any, name: str) -> Feeder:
+    feeder = Feeder(name)
     for bus in _each_bus(engine):
-        feeder.buses[bus.Name()] = Bus(round(bus.kVBase() * sqrt(3), 9))
-        magnitudes = np.array(bus.puVmagAngle()[::2])
-        if (magnitudes > LIVE_PU).any():
-            voltages[bus.Name()] = magnitudes[magnitudes > LIVE_PU]
-    return feeder, voltages
+        live = [magnitude for magnitude in bus.puVmagAngle()[::2] if magnitude > LIVE_PU]
+        kv = round(bus.kVBase() * sqrt(3), 9)
+        feeder.buses[bus.Name()] = Bus(kv, phases=len(live), lowest_phase_pu=min(live, default=nan))
+    return feeder
 
 
 def _add_elements(engine: Any, feeder: Feeder) -> None:
@@ -143,14 +143,3 @@ def _mark_internal(feeder: Feeder) -> None:
     for name, bus in feeder.buses.items():
         if abs(bus.constant_kva) < 1e-3 and kinds.get(name) in (["switch"], ["transformer", "transformer"]):
             bus.can_host = False
-
-
-def _warn_of_imbalance(voltages: dict[str, Any], name: str, log: Log) -> None:
-    gaps = {bus: phases.mean() - phases.min() for bus, phases in voltages.items()}
-    if max(gaps.values(), default=0) > IMBALANCE_PU:
-        lowest = min(voltages, key=lambda bus: voltages[bus].min())
-        log.warn(
-            f"{name} is unbalanced, and is planned as a balanced grid. In OpenDSS a phase lies up to "
-            f"{max(gaps.values()):.3f} pu below its bus's mean, and the lowest is at "
-            f"{voltages[lowest].min():.4f} pu (bus {lowest}). Raise min_voltage_pu to leave room for that."
-        )

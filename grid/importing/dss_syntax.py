@@ -32,7 +32,7 @@ class Statement:
         return InputError(f"{self.file.name}, line {self.number}: {what}")
 
     def named_file(self, name: str, folder: Path) -> Path | None:
-        """Find a file as Windows would: in any case and with either slash, from ``folder`` or beside this one.
+        """Find a file as Windows would, in any case and with either slash, in ``folder`` or beside this.
 
         A path from another computer is also tried by its last parts.
         """

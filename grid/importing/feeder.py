@@ -33,6 +33,8 @@ class Bus:
     impedance_kva: complex = 0j
     capacity_kw: float = nan
     can_host: bool | None = None
+    phases: int = 3
+    lowest_phase_pu: float = nan  # in an unbalanced solution of the file
     year_added: int = 0
 
 

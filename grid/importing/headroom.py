@@ -3,46 +3,53 @@
 import numpy as np
 
 from geo.arrays import Floats, Ints
+from geo.errors import InputError
 from geo.log import Log
 from grid.importing.response import Island, islands
+from grid.limits import LOADING_TOLERANCE, VOLTAGE_TOLERANCE_PU
 from grid.model import Grid
 from grid.powerflow import Flow
 
 BLOCK_VALUES = 500_000  # buses are solved for in blocks of about this many sensitivities
-ROUNDING = 1e-7  # of a voltage or a loading; a change this small makes nothing worse
+MAX_ISLAND_BUSES = 100_000  # the work grows with the square of this
 
 
-def hosting_kw(grid: Grid, year: int, flow: Flow, wanted: Ints, min_voltage_pu: float, log: Log) -> Floats:
+def hosting_kw(grid: Grid, year: int, flow: Flow, wanted: Ints, min_voltage_pu: Floats, log: Log) -> Floats:
     """Return the hosting capacity of the ``wanted`` buses, and NaN for the others.
 
-    It is the load at unity power factor that takes some bus down to ``min_voltage_pu`` or some branch
-    up to its rating. What is beyond its limit in ``flow`` has its present value as its limit.
+    It is the load at unity power factor that takes some bus down to its ``min_voltage_pu`` or some
+    branch up to its rating. What is beyond its limit in ``flow`` has its present value as its limit.
     """
     result = np.full(len(grid.buses), np.nan)
     is_wanted = np.isin(np.arange(len(result)), wanted)
     done = 0
     for island in islands(grid, year, flow):
         local = np.flatnonzero(is_wanted[island.buses])
+        if len(local) and len(island.buses) > MAX_ISLAND_BUSES:
+            raise InputError(
+                f"One source of the network feeds {len(island.buses):,} buses, and headroom is derived for "
+                f"at most {MAX_ISLAND_BUSES:,}. Plan its feeders one by one, or give layers with capacity_kw."
+            )
         step = max(BLOCK_VALUES // len(island.buses), 8)
         for first in range(0, len(local), step):
             log.progress("Deriving headroom", done, len(wanted))
             block = local[first : first + step]
-            result[island.buses[block]] = _block_kw(island, block, min_voltage_pu)
+            result[island.buses[block]] = _block_kw(island, block, min_voltage_pu[island.buses])
             done += len(block)
     return result
 
 
-def _block_kw(island: Island, at: Ints, min_voltage_pu: float) -> Floats:
+def _block_kw(island: Island, at: Ints, min_voltage_pu: Floats) -> Floats:
     change = island.voltage_change(at, 1)
     level = np.abs(island.voltage)
     sag = -(change * np.conj(island.voltage / level)[:, None]).real
-    margin = np.maximum(level - min_voltage_pu, ROUNDING)
+    margin = np.maximum(level - min_voltage_pu, VOLTAGE_TOLERANCE_PU)
     by_voltage = (sag / margin[:, None]).max(axis=0)
 
     # The root of |loading + kw × rise|² = limit², as 1 / kw so that no rise needs no special case.
     rise = island.loading_per_pu @ change
     along = (rise * np.conj(island.loading)[:, None]).real
-    spare = np.maximum(1 - np.abs(island.loading) ** 2, ROUNDING)[:, None]
+    spare = np.maximum(1 - np.abs(island.loading) ** 2, LOADING_TOLERANCE)[:, None]
     by_current = ((along + np.sqrt(along**2 + spare * (rise.real**2 + rise.imag**2))) / spare).max(axis=0)
 
     kw = 1 / np.maximum(by_voltage, by_current)

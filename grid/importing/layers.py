@@ -151,7 +151,10 @@ def _add_buses(rows: Rows, feeder: Feeder, log: Log) -> set[str]:
         "source_pu": _numbers(rows, "source_pu"),
         "constant_kva": kw + 1j * kvar,
         "capacity_kw": _numbers(rows, "capacity_kw", "capacity_k"),  # a Shapefile keeps 10 letters
-        "can_host": np.where(rows.words("can_host") == "", None, _flags(rows, "can_host", True)),
+        "can_host": [
+            bool(flag) if word else None
+            for word, flag in zip(rows.words("can_host"), _flags(rows, "can_host", True), strict=True)
+        ],
         "year_added": _numbers(rows, "year_added", default=0).astype(int),
     }
     for name, values in zip(_ids(rows, id_column), pd.DataFrame(columns).to_dict("records"), strict=True):

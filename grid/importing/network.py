@@ -33,6 +33,7 @@ def read_network(
     unit: Unit = "m",
     source_pu: float = 1.02,
     min_voltage_pu: float = 0.95,
+    three_phase_only: bool = False,
     options: ReadOptions = DETECT,
     log: Log | None = None,
 ) -> Grid:
@@ -53,6 +54,8 @@ def read_network(
         The voltage of sources for which the file states none.
     min_voltage_pu
         The lowest voltage that added load may cause.
+    three_phase_only
+        Whether buses with fewer than three phases are ruled out, as they are for fast chargers.
     options
         The CRS of coordinates that carry none, and how to read text and tables.
     """
@@ -63,29 +66,38 @@ def read_network(
     feeder = read_feeder(Path(source), options, log)
     keep_supplied(feeder, start_year, log)
     check_values(feeder)
+    _choose_hosts(feeder, three_phase_only, log)
     grid = _to_grid(feeder, Placement(options.crs, origin, unit), crs, source_pu, log)
     years = sorted({*grid.buses["year_added"], *grid.lines["year_added"]})
     base_case.settle(grid, feeder, years[-1])
     _assume_ratings(grid, feeder, years[-1], log)
-
+    _derive_capacities(grid, feeder, years, min_voltage_pu, log)
     buses = grid.buses
-    wanted = np.flatnonzero(buses["can_host"] & buses["capacity_kw"].isna())
-    headroom = np.full(len(buses), np.nan)
-    warned = len(log.warnings)
-    for year in years:
-        flow = base_case.solve(grid, year, feeder.name)
-        if len(log.warnings) == warned:  # the first year with a violation speaks for the later ones
-            base_case.warn_of_violations(grid, flow, feeder.name, min_voltage_pu, log)
-        if len(wanted):
-            headroom = np.fmin(headroom, hosting_kw(grid, year, flow, wanted, min_voltage_pu, log))
-    whole_kw = np.floor(np.nan_to_num(headroom) * 10) / 10
-    buses["capacity_kw"] = buses["capacity_kw"].fillna(buses["load_kw"] + whole_kw)
     log.note(
         f"{feeder.name}: used {len(buses):,} buses, {len(grid.lines):,} branches and "
         f"{buses['is_source'].sum():,} sources, with a net load of {buses['load_kw'].sum():,.0f} kW. "
         f"{buses['can_host'].sum():,} buses can host chargers."
     )
     return grid
+
+
+def _choose_hosts(feeder: Feeder, three_phase_only: bool, log: Log) -> None:
+    """Decide whether chargers may connect, at each bus for which the file does not."""
+    for bus in feeder.buses.values():
+        if bus.can_host is None:
+            has_phases = bus.phases >= 3 or not three_phase_only
+            bus.can_host = bus.kv <= MAX_HOST_KV and has_phases and not bus.is_source
+    hosts = [bus for bus in feeder.buses.values() if bus.can_host]
+    if not feeder.branches or not hosts:
+        raise InputError(
+            f"{feeder.name} has no supplied bus of at most {MAX_HOST_KV} kV that could host chargers. "
+            "Check that its switches are closed and that its voltage levels are in kV."
+        )
+    if partial := sum(bus.phases < 3 for bus in hosts):
+        log.warn(
+            f"{feeder.name}: {partial:,} of the {len(hosts):,} buses that can host have fewer than three "
+            "phases. Chargers there must be single-phase, and load their phase more than the plan shows."
+        )
 
 
 def _to_grid(
@@ -103,15 +115,10 @@ def _to_grid(
             "capacity_kw": bus.capacity_kw,
             "load_kw": 0.0,
             "load_kvar": 0.0,
-            "can_host": bus.kv <= MAX_HOST_KV and not bus.is_source if bus.can_host is None else bus.can_host,
+            "can_host": bus.can_host,
         }
         for name, bus in feeder.buses.items()
     ]
-    if not feeder.branches or not any(bus["can_host"] for bus in buses):
-        raise InputError(
-            f"{feeder.name} has no supplied bus of at most {MAX_HOST_KV} kV that could host chargers. "
-            "Check that its switches are closed and that its voltage levels are in kV."
-        )
     stated_m = np.array([branch.length_m for branch in feeder.branches], float)
     lengths_m = np.where(stated_m >= 0, stated_m, shapely.length(routes))
     lines = pd.DataFrame(
@@ -155,3 +162,22 @@ def _assume_ratings(grid: Grid, feeder: Feeder, year: int, log: Log) -> None:
             )
             + ". Headroom rests on this: add the real ratings."
         )
+
+
+def _derive_capacities(grid: Grid, feeder: Feeder, years: list[int], min_voltage_pu: float, log: Log) -> None:
+    """Give each bus without a capacity its load plus its least headroom in any year."""
+    buses = grid.buses
+    wanted = np.flatnonzero(buses["can_host"] & buses["capacity_kw"].isna())
+    headroom = np.full(len(buses), np.nan)
+    warned = len(log.warnings)
+    for year in years:
+        flow = base_case.solve(grid, year, feeder.name)
+        imbalance = base_case.imbalance_pu(feeder, flow, log)
+        if year == years[0] or len(log.warnings) == warned:  # the first year that warns speaks for the rest
+            base_case.warn_of_violations(grid, flow, imbalance, feeder.name, min_voltage_pu, log)
+        if len(wanted):
+            headroom = np.fmin(
+                headroom, hosting_kw(grid, year, flow, wanted, min_voltage_pu + imbalance, log)
+            )
+    rounded_down = np.floor(np.nan_to_num(headroom) * 10) / 10
+    buses["capacity_kw"] = buses["capacity_kw"].fillna(buses["load_kw"] + rounded_down)

@@ -142,7 +142,7 @@ def _transformer(row: Row, feeder: Feeder) -> Branch:
 def _three_windings(row: Row, feeder: Feeder) -> list[Branch]:
     """Return a star of three transformers round an internal bus, with the core on the high-voltage leg."""
     kva = [1000 * row.positive(f"sn_{side}_mva") for side in SIDES]
-    # vk_hv is measured from hv to mv, vk_mv from mv to lv and vk_lv from lv to hv, each on the smaller rating.
+    # vk_hv is from hv to mv, vk_mv from mv to lv and vk_lv from lv to hv, each on the smaller rating.
     pairs = [_leakage(row, f"_{side}") / min(kva[i], kva[(i + 1) % 3]) for i, side in enumerate(SIDES)]
     star_bus, star_kv = f"trafo3w {row.index}", row.positive("vn_hv_kv")
     feeder.add_internal_bus(star_bus, star_kv)

@@ -83,11 +83,11 @@ class Tables:
                 rows = [dict(zip(frame["columns"], row, strict=True)) for row in frame["data"]]
                 records = list(zip(frame["index"], rows, strict=True))
             else:  # saved column by column
-                indices = next(iter(frame.values()), {})
+                indices: Any = next(iter(frame.values()), {})
                 records = [(index, {column: frame[column][index] for column in frame}) for index in indices]
         except (AttributeError, KeyError, TypeError, ValueError, RecursionError) as error:
             raise InputError(
-                f"The {table} table of {self.name} is damaged. Save the network again with pandapower.to_json."
+                f"The {table} table of {self.name} is damaged. Save it again with pandapower.to_json."
             ) from error
         for index, values in records:
             yield Row(self.name, table, str(index), values)

@@ -27,7 +27,7 @@ LONLAT = pyproj.CRS.from_epsg(4326)
 class Placement:
     """What the user said about coordinates that carry no CRS."""
 
-    crs: object
+    crs: str | None
     origin: tuple[float, float] | None
     unit: Unit
 
@@ -64,12 +64,7 @@ def place(
             f"{feeder.name} spans more than the limit of {MAX_SPAN_KM:,} km; its furthest bus is {far}. "
             "Check its CRS or unit, and correct stray coordinates."
         )
-    scale = _scale(_spans(xy, ends), stated_m)
-    if abs(np.log(scale)) > np.log(SAME_SCALE):
-        log.warn(
-            f"The lines of {feeder.name} are drawn {scale:.3g} times as long as it says they are, so distances "
-            "on the map may be wrong. Check the CRS or the unit of its coordinates (m, ft, km or mi)."
-        )
+    _check_scale(feeder.name, _scale(_spans(xy, ends), stated_m), drawn_in, log)
     if not known.all():
         _fill(feeder, xy, ends, log)
     routes = shapely.transform(
@@ -80,6 +75,18 @@ def place(
     straight = ~(shapely.length(routes) < np.inf)
     routes[straight] = shapely.linestrings(xy[ends[straight]])
     return xy, routes, crs
+
+
+def _check_scale(name: str, scale: float, drawn_in: pyproj.CRS, log: Log) -> None:
+    """Warn if the drawing is not to scale, and name the unit that would make it so."""
+    if abs(np.log(scale)) > np.log(SAME_SCALE):
+        metres = drawn_in.axis_info[0].unit_conversion_factor / scale
+        unit = next((unit for unit, size in METRES.items() if abs(size / metres - 1) < 0.2), None)
+        log.warn(
+            f"The lines of {name} are drawn {scale:.3g} times as long as it says they are, so distances on "
+            "the map may be wrong. "
+            + (f"If its coordinates are in {unit}, give --network-unit {unit}." if unit else "Check its CRS.")
+        )
 
 
 def _zero_for_unknown(xy: Floats) -> Bools:
@@ -117,16 +124,21 @@ def _drawn_in(
         log.note(f"{feeder.name}: coordinates taken as longitude and latitude.")
         return LONLAT
     if placement.crs is not None:
-        return pyproj.CRS.from_user_input(placement.crs)
+        try:
+            return pyproj.CRS.from_user_input(placement.crs)
+        except pyproj.exceptions.CRSError as error:
+            raise InputError(
+                f"--crs '{placement.crs}' is unknown. Give a code such as EPSG:25832."
+            ) from error
     city = Area.disk(1)
     if crs is not None and crs != city.crs:
         raise InputError(
             f"{feeder.name} has local coordinates, which cannot be laid over the study area. Give the "
-            "longitude and latitude of their (0, 0) as the network origin, or their CRS with --crs."
+            "longitude and latitude of their (0, 0) with --network-origin, or their CRS with --crs."
         )
     log.warn(
-        f"{feeder.name} has local coordinates, read in {placement.unit} and placed at the centre of the built-in "
-        "city. To put it in its real place, give the network origin and unit, or its CRS with --crs."
+        f"{feeder.name} has local coordinates, read in {placement.unit} and placed at the centre of the "
+        "built-in city. To put it in its real place, give --network-origin and --network-unit, or --crs."
     )
     middle = pyproj.Transformer.from_crs(city.crs, LONLAT, always_xy=True).transform(
         *city.shape.centroid.coords[0]
@@ -183,5 +195,6 @@ def _fill(feeder: Feeder, xy: Floats, ends: Ints, log: Log) -> None:
     real = [name for name in names[missing] if feeder.buses[name].can_host is not False]
     if real:
         log.note(
-            f"{feeder.name}: placed {len(real):,} buses without coordinates by their neighbours: {some(real)}."
+            f"{feeder.name}: placed {len(real):,} buses without coordinates by their neighbours: "
+            f"{some(real)}."
         )

@@ -31,7 +31,7 @@ class Island:
     factors: Any
 
     def voltage_change(self, at: Ints, kva: complex) -> Phasors:
-        """Return the change of each bus's voltage (rows) for ``kva`` more load at each of ``at`` (columns)."""
+        """Return each bus's change of voltage (rows) for ``kva`` more load at each of ``at`` (columns)."""
         count, columns = len(self.buses), np.arange(len(at))
         current = -np.conj(kva / 1000 / self.voltage[at])
         given = np.zeros((2 * count, len(at)), order="F")

@@ -19,6 +19,7 @@ COMMANDS = {
     "plan": "Plan charging stations and distributed generation, year by year",
     "init": "Print a study file with every setting explained",
     "grid": "Generate only the growing grid",
+    "export": "Write one year's planned network as pandapower JSON",
     "validate": "Score how like a real feeder the synthetic grid is",
 }
 

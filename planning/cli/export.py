@@ -1,0 +1,52 @@
+"""`chargegrid export`."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from geo.errors import InputError, OutputError, import_extra
+from geo.log import Log
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("plan", type=Path, metavar="PLAN_DIR", help="a folder written by 'chargegrid plan'")
+    parser.add_argument("--year", type=int, help="the calendar year to export (default: the plan's last)")
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE.json", help="where to write (default: network_YEAR.json)"
+    )
+
+
+def run(arguments: argparse.Namespace, log: Log) -> int:
+    from planning import read_plan
+
+    plan = read_plan(arguments.plan)
+    year = plan.years[-1] if arguments.year is None else arguments.year
+    out = arguments.out or Path(f"network_{year}.json")
+    if out.suffix.lower() != ".json" or out.is_dir():
+        raise InputError(f"--out {out} is not a .json file. Give a name such as network_{year}.json.")
+    kept = [arguments.plan / "summary.json", plan.study.network]
+    if out.resolve() in [Path(path).resolve() for path in kept if path]:
+        raise InputError(f"--out {out} is part of the plan or its input. Give another name.")
+    log.progress("Building the network")
+    net = plan.to_pandapower(year)
+    pandapower = import_extra("pandapower", extra="pandapower", purpose="Exporting to pandapower")
+    _replace(out, pandapower.to_json(net))
+    log.progress("Done", 1, 1)
+    charging_kw = 1000 * net.load.loc[net.load["name"] == "chargers", "p_mw"].sum()
+    print(
+        f"{year}: {len(net.bus):,} buses, {charging_kw:,.0f} kW of new chargers and "
+        f"{1000 * net.sgen['p_mw'].sum():,.0f} kW of DG.\n\nWritten to {out}."
+    )
+    return 0
+
+
+def _replace(file: Path, text: str) -> None:
+    """Write a file whole, or leave it as it was."""
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".chargegrid-", dir=file.parent) as folder:
+            staged = Path(folder, file.name)
+            staged.write_text(text, encoding="utf-8")
+            staged.replace(file)
+    except OSError as error:
+        raise OutputError(f"{file} cannot be written: {error.strerror}. Choose another --out.") from error
