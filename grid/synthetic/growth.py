@@ -10,6 +10,7 @@ from grid.synthetic.routes import NEIGHBOURS, BusRoads, find_buses
 from grid.synthetic.trees import SURPLUS_COST, degrees_of
 
 FULL_FEEDER = 2  # times the usual size
+REACH = 48  # a new bus looks among this many nearest ones for a feeder that has room
 
 
 def grown(first: Forest, on: BusRoads, target: Ints, added_kw: Floats, design: GridDesign) -> Forest:
@@ -28,10 +29,7 @@ def grown(first: Forest, on: BusRoads, target: Ints, added_kw: Floats, design: G
     )
     feeders = _Feeders(forest, design)
     wanted = target - degrees_of(forest.parent)
-    searches = [
-        (np.zeros(size, dtype=np.int64), np.zeros(size))
-        for size in (NEIGHBOURS, NEIGHBOURS + FULL_FEEDER * design.feeder_buses)
-    ]
+    searches = [(np.zeros(size, dtype=np.int64), np.zeros(size)) for size in (NEIGHBOURS, REACH)]
     for bus in range(start, len(target)):
         for found, found_m in searches:
             count = find_buses(on, bus, 0, bus, found, found_m)

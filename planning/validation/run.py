@@ -3,6 +3,7 @@
 from collections import defaultdict
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -76,7 +77,11 @@ def _read_reference(source: str | Path, options: ReadOptions, log: Log) -> Refer
     file, _ = split_source(source)
     if file.suffix.lower() in TABLES:
         return Reference.of(read_edge_list(source, options=options, log=log), file.name, log)
-    from grid.importing.network import read_network
+    from grid.importing.formats import read_feeder
 
-    grid = read_network(source, start_year=0, options=options, log=log)
-    return Reference.of(topology(grid), file.name, log)
+    branches = read_feeder(Path(source), options, on_import := Log()).branches
+    for message in (
+        on_import.notes + on_import.warnings
+    ):  # mostly of voltages and places, which are not scored
+        log.note(f"As a plan would import it: {message}")
+    return Reference.of(nx.Graph((branch.from_bus, branch.to_bus) for branch in branches), file.name, log)

@@ -62,3 +62,12 @@ def test_bad_input_gets_one_message_and_writes_nothing(tmp_path, capsys, flags, 
     assert main(["validate", *flags, "--out", str(tmp_path / "out")]) == 2
     assert message in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("file", "sizes"), [("feeders/34Bus/ieee34Mod1.dss", (37,)), ("grids/mv_oberrhein.json", (70, 109))]
+)
+def test_a_network_file_is_a_reference(shared, file, sizes):
+    result = validate(shared / "data" / file, runs=2)
+    assert result.reference.sizes == sizes
+    assert tuple(result.feeders["buses"].unique()) == sizes
