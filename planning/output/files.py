@@ -23,3 +23,23 @@ def write_plan_files(plan: "Plan", folder: Path, log: Log) -> None:
     write_json(plan.summary, folder / "summary.json")
     write_csv(plan.schedule, folder / "schedule.csv")
     write_study(plan.study, folder)
+    _write_pages(plan, folder, log)
+
+
+def _write_pages(plan: "Plan", folder: Path, log: Log) -> None:
+    from planning.pages.map.build import plan_sheet
+    from planning.pages.map.offline import offline_map
+    from planning.pages.map.static import static_maps
+    from planning.pages.report.build import report_page
+
+    log.progress("Writing map.html")
+    sheet = plan_sheet(plan)
+    offline_map(sheet).save(folder / "map.html")
+    pictures = []
+    for year, picture in zip(
+        log.track(plan.years, "Drawing the yearly maps"), static_maps(sheet), strict=True
+    ):
+        (folder / f"map_{year}.png").write_bytes(picture)
+        pictures.append(picture)
+    log.progress("Writing report.html")
+    (folder / "report.html").write_text(report_page(plan, pictures), encoding="utf-8", errors="replace")

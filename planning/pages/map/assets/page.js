@@ -1,0 +1,196 @@
+// Joins the map, the canvas and the panel beside them.
+
+const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
+const TILE_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
+const EQUATOR_M = 40075017;
+const OVERDRAW = 0.15; // the share of the view that is drawn beyond each edge, ready for a drag
+
+class Page {
+  constructor(id, sheet) {
+    this.sheet = sheet;
+    this.root = document.getElementById(id).closest(".sheet");
+    this.layers = sheet.layers.map((layer) => unpackLayer(layer, sheet));
+    this.land = unpackShapes(sheet.land, sheet.alphabet);
+    this.step = 0;
+    this.popup = L.popup({ minWidth: 220, maxWidth: 300, closeOnClick: false });
+    if (this.one("main").offsetWidth === this.root.offsetWidth) this.one(".legend").open = false; // a phone
+    this.map = L.map(id, { zoomSnap: 0.1, minZoom: 2, maxZoom: 19, preferCanvas: true });
+    this.map.createPane("sheet").style.zIndex = 350; // above tiles, below what Folium adds
+    this.canvas = document.createElement("canvas");
+    this.fit(0);
+    this.overlay = L.svgOverlay(this.canvas, this.map.getBounds(), { pane: "sheet" }).addTo(this.map);
+    this.addControls();
+    this.connectPanel();
+    this.connectBasemap();
+    this.connectMap();
+    this.paint();
+  }
+
+  one(selector) {
+    return this.root.querySelector(selector);
+  }
+
+  fit(view) {
+    this.fitted = null;
+    this.map.fitBounds(this.sheet.views[view], { padding: [14, 14], animate: false });
+    this.fitted = view;
+  }
+
+  say(text) {
+    const message = this.one(".message");
+    [message.textContent, message.hidden] = [text, !text];
+  }
+
+  addControls() {
+    L.control.scale().addTo(this.map);
+    this.map.attributionControl.setPrefix("Leaflet").addAttribution(this.one("#credit").innerHTML);
+    const views = this.one("#views").content.firstElementChild;
+    [...views.children].forEach((button, view) => button.addEventListener("click", () => this.fit(view)));
+    L.DomEvent.disableClickPropagation(views);
+    Object.assign(L.control({ position: "topright" }), { onAdd: () => views }).addTo(this.map);
+  }
+
+  connectPanel() {
+    const slider = this.one("#step");
+    slider?.setAttribute("aria-valuetext", this.sheet.steps[0]);
+    slider?.addEventListener("input", () => {
+      this.step = slider.valueAsNumber;
+      slider.setAttribute("aria-valuetext", (this.one("output").textContent = this.sheet.steps[this.step]));
+      this.root.querySelectorAll(".step").forEach((section, step) => (section.hidden = step !== this.step));
+      this.refresh();
+    });
+    for (const entry of this.root.querySelectorAll("[data-layer]")) {
+      const layer = this.layers[entry.dataset.layer], box = entry.querySelector("input");
+      const follow = () => entry.classList.toggle("off", !(layer.shown = box.checked));
+      layer.entry = entry;
+      follow();
+      box.addEventListener("change", () => (follow(), this.refresh()));
+    }
+    this.one(".find").addEventListener("submit", (event) => {
+      event.preventDefault();
+      this.find(this.one(".find input").value.trim());
+    });
+  }
+
+  connectBasemap() {
+    const box = this.one("#basemap");
+    this.tiles = L.tileLayer(TILES, { maxZoom: 19, attribution: TILE_CREDIT });
+    let arrived = 0;
+    this.tiles.on("tileload", () => arrived++).on("load", () => {
+      if (arrived) return;
+      box.click();
+      this.say("The street map did not load. It needs a network, and its server may refuse a page opened from a file.");
+    });
+    box.addEventListener("change", () => {
+      this.say("");
+      if (box.checked) this.tiles.addTo(this.map);
+      else setTimeout(() => this.tiles.remove()); // not while Leaflet is handling a tile
+      this.overTiles = box.checked;
+      this.repaint();
+    });
+  }
+
+  connectMap() {
+    const { map } = this, container = map.getContainer();
+    map.on("moveend", () => this.repaint());
+    map.on("dragstart zoomstart popupopen", () => (this.fitted = null));
+    map.on("click", ({ latlng }) => this.pick(this.onGrid(latlng)));
+    map.on("mousemove", ({ latlng }) => container.classList.toggle("over-feature", !!this.markerAt(this.onGrid(latlng))));
+    const resize = () => {
+      const { fitted } = this;
+      map.invalidateSize();
+      if (fitted !== null) this.fit(fitted); // also when a hidden frame gets its size
+      this.paint();
+    };
+    let size = map.getSize();
+    const resized = () => size.equals([container.clientWidth, container.clientHeight]) || (resize(), (size = map.getSize()));
+    new ResizeObserver(resized).observe(container);
+    matchMedia("print").addEventListener("change", resized);
+  }
+
+  onGrid(latlng) {
+    return this.map.project(latlng, this.sheet.gridZoom);
+  }
+
+  described() {
+    return this.layers.filter((layer) => layer.shown && layer.heading.length);
+  }
+
+  markerAt(point) {
+    return markerAt(this.described(), this.step, point, this.view, this.sheet.look);
+  }
+
+  pick(point) {
+    const marker = this.markerAt(point);
+    this.say("");
+    if (marker) this.open(placeOf(marker), markersOn);
+    else if (this.popup.isOpen()) this.popup.close();
+    else this.open(point, polygonsAround);
+  }
+
+  find(name) {
+    const text = this.sheet.texts.indexOf(name), last = this.sheet.steps.length - 1;
+    const named = (layers, step) => (text < 0 ? undefined : markersNamed(layers, step, text)[0]);
+    const marker = named(this.described(), this.step) ?? named(this.layers, this.step) ?? named(this.layers, last);
+    this.say(marker || !name ? "" : `No bus on this map has the id “${name}”.`);
+    if (!marker) return;
+    if (!marker.layer.shown) marker.layer.entry.querySelector("input").click();
+    this.map.setView(this.map.unproject(placeOf(marker), this.sheet.gridZoom), Math.max(this.map.getZoom(), 16), { animate: false });
+    this.open(placeOf(marker), markersOn);
+    if (!this.popup.isOpen()) this.say(`The bus “${name}” comes in a later year.`);
+  }
+
+  // Opens a popup on what `search` finds at a point. It follows the year and the switches.
+  open(point, search) {
+    const features = search(this.described(), this.step, point);
+    this.picked = [point, search];
+    if (!features.length) return void this.popup.close();
+    this.popup.options.maxHeight = Math.max(this.map.getSize().y - 70, 100);
+    this.popup.setLatLng(this.map.unproject(point, this.sheet.gridZoom)).setContent(describe(features, this.sheet.texts));
+    this.popup.openOn(this.map);
+  }
+
+  refresh() {
+    if (this.popup.isOpen()) this.open(...this.picked);
+    this.repaint();
+  }
+
+  repaint() {
+    this.pending ??= requestAnimationFrame(() => this.paint());
+  }
+
+  paint() {
+    cancelAnimationFrame(this.pending);
+    this.pending = null;
+    const { map, canvas, sheet } = this, seen = map.getPixelBounds(), margin = seen.getSize().multiplyBy(OVERDRAW).round();
+    const [min, max] = [seen.min.subtract(margin), seen.max.add(margin)];
+    const scale = map.getZoomScale(map.getZoom(), sheet.gridZoom), density = Math.min(devicePixelRatio, 2);
+    const perMetre = (256 * 2 ** map.getZoom()) / (EQUATOR_M * Math.cos((sheet.latitude * Math.PI) / 180));
+    const view = { left: min.x / scale, top: min.y / scale, right: max.x / scale, bottom: max.y / scale, scale, perMetre };
+    this.view = view;
+    this.overlay.setBounds(L.latLngBounds(map.unproject(min), map.unproject(max)));
+    [canvas.width, canvas.height] = [(max.x - min.x) * density, (max.y - min.y) * density];
+    const context = canvas.getContext("2d");
+    context.scale(density, density);
+    context.lineJoin = "round";
+    if (!this.overTiles) paintLand(context, this.land, view, sheet.look.land);
+    this.layers.forEach((layer, index) => {
+      if (!layer.shown) return;
+      context.save();
+      if (layer.dimension === 0) {
+        paintMarkers(context, layer, layer.frame(this.step), view, sheet.look);
+        layer.entry.style.setProperty("--radius", markerScale(layer, view, sheet.look).radius);
+      } else {
+        if (index === sheet.roads) context.globalAlpha = roadOpacity(layer, view, sheet.look);
+        else if (this.overTiles && layer.styles[0].fill) context.globalAlpha = 0.5;
+        paintShapes(context, layer, layer.frame(this.step), view);
+      }
+      context.restore();
+    });
+  }
+}
+
+function showSheet(id, sheet) {
+  document.documentElement.lang ||= "en";
+  return new Page(id, sheet).map;
+}

@@ -1,0 +1,97 @@
+"""The report of a plan: what to build, at what cost, how well it serves, and on what assumptions."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from planning.pages import wording
+from planning.pages.charts import data_uri
+from planning.pages.page import render
+from planning.pages.report.assumptions import assumptions, input_files
+from planning.pages.report.figures import charts
+
+if TYPE_CHECKING:
+    from planning.result import Plan
+
+MOST_ROWS = 2500  # of the schedule: about 50 printed pages
+METHODS = {"optimized": "least-cost search", "paper": "the paper's method", "given": "stations as given"}
+
+
+def report_page(plan: "Plan", maps: Sequence[bytes]) -> str:
+    """Return the self-contained page. ``maps`` holds each year's PNG."""
+    summary, last = plan.summary, plan.layers[f"stations_{plan.years[-1]}"]
+    existing = last["chargers_existing"]
+    return render(
+        Path(__file__).parent / "templates" / "report.html",
+        title=plan.study.title,
+        study=plan.study,
+        summary=summary,
+        original=summary.get("original"),
+        words=wording,
+        span=wording.span(plan),
+        methods=METHODS,
+        notices=wording.notices(summary),
+        credit=wording.credit(plan),
+        built={
+            "stations": int((existing == 0).sum()),
+            "chargers": int((last["chargers"] - existing).sum()),
+            "existing_stations": int((existing > 0).sum()),
+            "existing_chargers": int(existing.sum()),
+        },
+        targets=_targets(plan),
+        maps=[data_uri(picture, "image/png") for picture in maps],
+        charts=charts(plan),
+        schedule=_schedule(plan),
+        inputs=input_files(plan),
+        assumptions=assumptions(plan),
+    )
+
+
+def _targets(plan: "Plan") -> list[dict[str, Any]]:
+    """Return each target that the study sets, with the city's worst year and the years in which it is missed."""
+    study, served = plan.study, [year for year in plan.summary["years"] if year["evs"] > 0]
+    each = "cluster" if plan.summary["method"] == "paper" else "station"
+    wanted = [
+        ("rejection", True, max,
+         f"At most {study.max_rejection * 100:g}% of drivers are turned away in the peak hour, in the city and for each {each}"),
+        ("access", study.min_access, min,
+         f"At least {study.min_access * 100:g}% of EVs are within {wording.distance(study.access_m)} of a station by road"),
+        ("utilisation", study.min_utilisation, min,
+         f"At least {study.min_utilisation * 100:g}% of chargers are busy in the peak hour"
+         + ", in each cluster" * (each == "cluster")),
+    ]  # fmt: skip
+    return [
+        {
+            "text": text,
+            "worst": worst((year[name] for year in served), default=None),
+            "missed": _year_runs({miss["year"] for miss in plan.summary["unmet"] if miss["target"] == name}),
+        }
+        for name, is_set, worst, text in wanted
+        if is_set
+    ]
+
+
+def _year_runs(years: set[int]) -> str:
+    """Write years in short: 2027, 2029–2031."""
+    runs = [
+        [year for _, year in run]
+        for _, run in groupby(enumerate(sorted(years)), lambda pair: pair[1] - pair[0])
+    ]
+    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)
+
+
+def _schedule(plan: "Plan") -> list[dict[str, Any]]:
+    """Return each year's works, the dearest first. A very long schedule keeps only each year's dearest."""
+    table = plan.schedule.sort_values("cost", ascending=False, kind="stable")
+    years = list(table.groupby("year"))
+    most = len(table) if len(table) <= MOST_ROWS else MOST_ROWS // len(years)
+    return [
+        {
+            "year": year,
+            "rows": list(rows.head(most).itertuples()),
+            "count": len(rows),
+            "total": rows[["chargers_added", "dg_kw_added", "upgrade_kw_added", "cost"]].sum().to_dict(),
+        }
+        for year, rows in years
+    ]
