@@ -5,14 +5,13 @@ import numpy as np
 from geo.arrays import Ints, stream
 from geo.errors import InputError
 from geo.log import Log
-from geo.reading.demand import read_demand
 from geo.regions import cluster_points
 from planning.scenario import growth
 from planning.scenario.city import City, grow_grid, read_city, with_place_fetched
 from planning.scenario.model import Scenario, ev_spread
 from planning.scenario.requests import evs_by_region, peak_requests
 from planning.scenario.sites import candidate_buses, existing_chargers, region_owners
-from planning.study.settings import Study, read_options
+from planning.study.settings import Study
 
 
 def build_scenario(study: Study, log: Log | None = None) -> Scenario:
@@ -29,13 +28,8 @@ def populate(
 
     The yearly counts replace the study's own draws. Any counts give a prefix of one seeded sequence.
     """
-    area = city.area
+    area, demand = city.area, city.demand
     ev_counts = growth.ev_counts(study, area.km2) if ev_counts is None else ev_counts
-    demand = None
-    if study.demand is not None:
-        demand = read_demand(
-            study.demand, area, field=study.demand_field, options=read_options(study), log=log
-        )
     grid, roads = grow_grid(study, city, log, counts=bus_counts)
 
     log.progress("Placing the EVs")
@@ -59,10 +53,11 @@ def populate(
         grid=grid,
         cluster=cluster,
         has_region=owners,
-        candidate=candidate_buses(study, area, grid, owners, first, log),
-        existing=existing_chargers(study, area, grid, first, log),
+        candidate=candidate_buses(city, grid, owners, first, log),
+        existing=existing_chargers(city, grid, first, log),
         demand=demand,
         evs=evs,
         requests=peak_requests(study, evs, cluster),
         synthetic_roads=study.roads is None,
+        city=city,
     )

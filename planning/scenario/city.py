@@ -11,7 +11,9 @@ from geo.errors import InputError
 from geo.junctions import build_road_graph
 from geo.log import Log
 from geo.poisson import poisson_road_graph
-from geo.reading.boundary import read_area
+from geo.reading.boundary import read_area, read_sites, read_zones
+from geo.reading.chargers import read_chargers
+from geo.reading.demand import read_demand
 from geo.reading.roads import read_roads
 from geo.road_graph import RoadGraph
 from grid.model import Grid
@@ -24,11 +26,15 @@ HULL_MARGIN_M = 200  # around an imported grid that comes with no boundary
 
 @dataclass(frozen=True, eq=False)
 class City:
-    """An area with its roads, and its grid if one was imported."""
+    """An area with its roads and all else that a study reads: nothing after it opens a file."""
 
     area: Area
     roads: RoadGraph
     network: Grid | None
+    demand: gpd.GeoDataFrame | None = None
+    excluded: shapely.Geometry | None = None
+    sites: gpd.GeoDataFrame | None = None
+    existing: gpd.GeoDataFrame | None = None
 
 
 def with_place_fetched(study: Study, log: Log) -> Study:
@@ -44,7 +50,7 @@ def with_place_fetched(study: Study, log: Log) -> Study:
 
 
 def read_city(study: Study, log: Log) -> City:
-    """Read or make a study's area and roads, and read its network."""
+    """Read or make a study's area and roads, and read its other inputs."""
     log.progress("Reading the area")
     options = read_options(study)
     area = None if study.boundary is None else read_area(study.boundary, options=options, log=log)
@@ -64,7 +70,19 @@ def read_city(study: Study, log: Log) -> City:
     else:
         log.progress("Reading the roads")
         roads = build_road_graph(read_roads(study.roads, area, options=options, log=log), area, log=log)
-    return City(area, roads, network)
+    demand = excluded = sites = existing = None
+    if study.demand is not None:
+        demand = read_demand(study.demand, area, field=study.demand_field, options=options, log=log)
+    if study.exclude is not None:
+        excluded = read_zones(study.exclude, area, role="excluded areas", options=options, log=log)
+    if study.candidates is not None:
+        sites = read_sites(study.candidates, area, role="candidate sites", options=options, log=log)
+    if study.existing is not None:
+        existing = read_chargers(
+            study.existing, area, charger_class=study.charger_class, count_field=study.existing_field,
+            default_count=study.existing_default_chargers, options=options, log=log,
+        )  # fmt: skip
+    return City(area, roads, network, demand, excluded, sites, existing)
 
 
 def grow_grid(study: Study, city: City, log: Log, *, counts: Ints | None = None) -> tuple[Grid, RoadGraph]:
@@ -75,6 +93,7 @@ def grow_grid(study: Study, city: City, log: Log, *, counts: Ints | None = None)
     if city.network is not None:
         return city.network, city.roads.with_nodes(city.network.xy)
     log.progress("Growing the grid")
+    study = study if study.grid_seed is None else study.replace(seed=study.grid_seed)
     counts = bus_counts(study, city.area.km2) if counts is None else counts
     design = GridDesign(
         kv=study.kv, source_pu=study.source_pu, min_voltage_pu=study.min_voltage_pu, power_factor=study.power_factor,

@@ -11,6 +11,7 @@ from geo.arrays import Bools, Floats, Ints
 from geo.road_graph import RoadGraph
 from geo.spread import Spread
 from grid.model import Grid
+from planning.scenario.city import City
 from planning.study.settings import Study
 
 HEADROOM_WEIGHT, EV_WEIGHT = 0.4, 0.6  # of the impact factor, Eq. 15
@@ -36,6 +37,8 @@ class Scenario:
         The weighted layer that placed the EVs, or None if they lie along the roads.
     requests
         Each region's requests an hour at the peak.
+    city
+        The inputs that it grew from, or None if it was restored from a plan's files.
     """
 
     study: Study
@@ -50,6 +53,7 @@ class Scenario:
     evs: Ints | Floats
     requests: Floats
     synthetic_roads: bool
+    city: City | None = None
 
     @property
     def years(self) -> tuple[int, ...]:

@@ -4,14 +4,11 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from geo.area import Area
 from geo.arrays import Bools, Floats, Ints
 from geo.errors import InputError
 from geo.log import Log
-from geo.reading.boundary import read_sites, read_zones
-from geo.reading.chargers import read_chargers
 from grid.model import Grid
-from planning.study.settings import Study, read_options
+from planning.scenario.city import City
 
 
 def region_owners(grid: Grid, node: Ints) -> Bools:
@@ -23,22 +20,18 @@ def region_owners(grid: Grid, node: Ints) -> Bools:
     return owners
 
 
-def candidate_buses(study: Study, area: Area, grid: Grid, owners: Bools, first: Ints, log: Log) -> Bools:
+def candidate_buses(city: City, grid: Grid, owners: Bools, first: Ints, log: Log) -> Bools:
     """Mark the buses at which the study may build. ``first`` lists the first year's region owners."""
-    options = read_options(study)
     allowed = owners.copy()
     if not grid.synthetic:
-        allowed &= shapely.intersects_xy(area.shape, *grid.xy.T)
-    if study.exclude is not None:
-        zones = read_zones(study.exclude, area, role="excluded areas", options=options, log=log)
+        allowed &= shapely.intersects_xy(city.area.shape, *grid.xy.T)
+    if (zones := city.excluded) is not None:
         shapely.prepare(zones)
         inside = shapely.intersects_xy(zones, *grid.xy.T)
         log.note(f"Excluded areas: {(inside & allowed).sum():,} of {allowed.sum():,} buses lie in them.")
         allowed &= ~inside
-    if study.candidates is not None:
-        sites = read_sites(
-            study.candidates, area, role="candidate sites", options=options, log=log
-        ).geometry.to_numpy()
+    if city.sites is not None:
+        sites = city.sites.geometry.to_numpy()
         site, bus = shapely.STRtree(shapely.points(grid.xy[owners])).query(sites, predicate="intersects")
         listed = np.zeros_like(allowed)
         listed[np.flatnonzero(owners)[bus]] = True
@@ -49,14 +42,10 @@ def candidate_buses(study: Study, area: Area, grid: Grid, owners: Bools, first: 
     return allowed
 
 
-def existing_chargers(study: Study, area: Area, grid: Grid, first: Ints, log: Log) -> Ints:
+def existing_chargers(city: City, grid: Grid, first: Ints, log: Log) -> Ints:
     """Count the chargers that stand before the plan, each at the nearest of the buses ``first``."""
-    if study.existing is None:
+    if (stations := city.existing) is None:
         return np.zeros(len(grid.buses), dtype=np.int64)
-    stations = read_chargers(
-        study.existing, area, charger_class=study.charger_class, count_field=study.existing_field,
-        default_count=study.existing_default_chargers, options=read_options(study), log=log,
-    )  # fmt: skip
     xy = shapely.get_coordinates(stations.geometry.to_numpy())
     buses = nearest_buses(xy, grid, first, "Existing stations", log)
     return np.bincount(buses, stations["chargers"].to_numpy(float), len(grid.buses)).astype(np.int64)

@@ -52,6 +52,8 @@ class Study(BaseModel):
     years: int = run(5, "How many years to plan.", ge=1, le=MAX_YEARS)
     start_year: int = run(next_year, "The first calendar year.", ge=1900, le=2200)
     seed: int = run(0, "Fixes everything that is random.", ge=0, lt=2**63)
+    grid_seed: int | None = run(
+        None, "Draws another synthetic grid for the same roads and EVs, in place of seed.", ge=0, lt=2**63)
     effort: float = run(1.0, "The search's work, as a multiple of the usual. More finds cheaper plans.", gt=0, le=1000)
     confidence: float | None = run(
         None, "Size the plan so that each year's city-wide targets hold in this share of other futures.",
