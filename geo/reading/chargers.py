@@ -16,7 +16,7 @@ from geo.reading.registers import ChargerClass, recognise
 from geo.reading.rows import Rows
 
 MAX_CHARGERS = 10_000  # at one station; more means that the column holds something else
-_COUNT_COLUMNS = (
+COUNT_COLUMNS = (
     "chargers", "num_chargers", "number of chargers", "charger count", "ports", "num_ports", "port count",
     "number of ports", "charge points", "charging points", "number of points", "evse count", "evses",
     "Anzahl Ladepunkte", "Ladepunkte", "nbre_pdc", "Nombre de points de charge", "Nombre point de recharge",
@@ -58,12 +58,15 @@ def read_chargers(
         if column is None:
             kind = f"{charger_class.upper()} charger"
         else:  # a register leaves a count blank to say "none"
-            counts, origin = np.nan_to_num(_counts(rows, column)), f"{origin} and counted by '{column}'"
+            counts, origin = (
+                np.nan_to_num(charger_counts(rows, column)),
+                f"{origin} and counted by '{column}'",
+            )
             total = "max" if register.repeats_totals else "sum"
     else:
         # OpenStreetMap's "capacity" counts cars. Anywhere else it may be kW.
-        column = column or rows.find(*_COUNT_COLUMNS) or (rows.find("amenity") and rows.find("capacity"))
-        counts, stations = _counts(rows, column), list(rows.frame.index)
+        column = column or rows.find(*COUNT_COLUMNS) or (rows.find("amenity") and rows.find("capacity"))
+        counts, stations = charger_counts(rows, column), list(rows.frame.index)
         origin = f"Counted by '{column}'" if column else "No column gives a count"
     table = pd.DataFrame({"station": stations, "chargers": counts, "point": rows.shapes})
     wanted = np.isnan(counts) | (counts > 0)
@@ -82,7 +85,8 @@ def read_chargers(
     return gpd.GeoDataFrame({"chargers": chargers}, geometry=list(table["point"]), crs=area.crs)
 
 
-def _counts(rows: Rows, column: str | None) -> Floats:
+def charger_counts(rows: Rows, column: str | None) -> Floats:
+    """Return a column of whole numbers of chargers, NaN where it is blank or absent."""
     counts = rows.numbers(column)
     if column is not None:
         bad = (counts < 0) | (counts > MAX_CHARGERS) | (np.floor(counts) < counts)
