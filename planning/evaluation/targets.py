@@ -61,17 +61,17 @@ def _missed_in_year(evaluation: Evaluation, step: int, method: str, money: Cause
         otherwise = Cause("effort", "The search found no better plan: raise effort.")
         return money or found or (causes.PAPER_METHOD if method == "paper" else otherwise)
 
-    most = study.max_rejection
+    most, by_cluster = study.max_rejection, "paper" in (method, study.method)  # given stations too
     city_fails, clusters_fail = (
         service.rejection > most + TOLERANCE,
         service.clusters.rejection > most + TOLERANCE,
     )
-    if city_fails or (clusters_fail if method == "paper" else stations.overloaded).any():
+    if city_fails or (clusters_fail if by_cluster else stations.overloaded).any():
         cause = blame(None if money else causes.rejection_cause(evaluation, step))
         if city_fails:
             what = f"{service.rejection:.1%} of requests are turned away, against a target of {most * 100:g}%"
             yield miss("rejection", ["city"], service.rejection, most, what, cause)
-        if method == "paper":
+        if by_cluster:
             kind, where = "cluster", [str(label + 1) for label in np.flatnonzero(clusters_fail)]
             worst = service.clusters.rejection.max()
         else:
@@ -90,14 +90,14 @@ def _missed_in_year(evaluation: Evaluation, step: int, method: str, money: Cause
         )
         yield miss("access", ["city"], service.access, study.min_access, what, cause)
     floor, where, busy = study.min_utilisation, ["city"], service.utilisation
-    if method == "paper":
+    if by_cluster:
         idle = (service.clusters.utilisation < floor - TOLERANCE) & (service.clusters.chargers > 0)
         where, busy = (
             [str(label + 1) for label in np.flatnonzero(idle)],
             service.clusters.utilisation[idle].min(initial=1),
         )
     if busy < floor - TOLERANCE and len(stations.chargers):
-        place = f" in cluster {', '.join(where)}" if method == "paper" else ""
+        place = f" in cluster {', '.join(where)}" if by_cluster else ""
         what = f"only {busy:.1%} of chargers{place} are busy at the peak, against a floor of {floor * 100:g}%"
         yield miss("utilisation", where, busy, floor, what, causes.CONFLICT)
 
