@@ -1,6 +1,10 @@
+from .methods.paper.policy import paper_policy as paper_policy
 from .result import Plan as Plan
 from .result import read_plan as read_plan
 from .run import plan as plan
 from .study.file import read_study as read_study
 from .study.settings import Study as Study
 from .validation.run import validate as validate
+from .whatif.given.run import evaluate as evaluate
+from .whatif.stress.run import stress as stress
+from .whatif.sweep.run import sweep as sweep

@@ -20,6 +20,9 @@ COMMANDS = {
     "init": "Print a study file with every setting explained",
     "grid": "Generate only the growing grid",
     "export": "Write one year's planned network as pandapower JSON",
+    "evaluate": "Score your own stations, or an edited plan, beside the original",
+    "sweep": "Make one plan for each budget, fleet size or target",
+    "stress": "Try a plan against other EV futures",
     "validate": "Score how like a real feeder the synthetic grid is",
 }
 

@@ -1,0 +1,82 @@
+"""`chargegrid evaluate`."""
+
+import argparse
+from typing import Any
+
+from geo.log import Log
+from geo.reading.options import ReadOptions
+from planning.cli.options import UNMET, add_out, print_table
+from planning.cli.plan import print_summary
+from planning.cli.whatif_options import add_plan_folder
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_plan_folder(parser)
+    parser.add_argument(
+        "--stations",
+        required=True,
+        metavar="FILE",
+        help="your own points, an edited layer such as plan.gpkg::stations_2030, or all of plan.gpkg",
+    )
+    parser.add_argument(
+        "--chargers-field", metavar="NAME", help="the column that counts a station's chargers"
+    )
+    parser.add_argument("--year-field", metavar="NAME", help="the column with a station's opening year")
+    parser.add_argument(
+        "--default-chargers",
+        type=int,
+        default=2,
+        metavar="N",
+        help="for a station with no count (default: 2)",
+    )
+    parser.add_argument("--crs", help="the CRS of a file that carries none")
+    parser.add_argument("--encoding", help="the text encoding of a file that declares none")
+    parser.add_argument("--x-field", metavar="NAME", help="a table's longitude or x column")
+    parser.add_argument("--y-field", metavar="NAME", help="a table's latitude or y column")
+    add_out(parser, "evaluated")
+    parser.add_argument(
+        "--strict", action="store_true", help=f"exit with status {UNMET} if a target or limit is not met"
+    )
+
+
+def run(arguments: argparse.Namespace, log: Log) -> int:
+    from planning.output.files import EARLIER_FILES, write_plan_files
+    from planning.output.folder import publishing
+    from planning.whatif.given.backup import back_up, holds_inputs
+    from planning.whatif.given.run import evaluate
+
+    options = ReadOptions(arguments.crs, arguments.encoding, arguments.x_field, arguments.y_field)
+    with publishing(arguments.out, replacing=EARLIER_FILES) as staged:
+        result = evaluate(
+            arguments.plan, arguments.stations, chargers_field=arguments.chargers_field,
+            year_field=arguments.year_field, default_chargers=arguments.default_chargers, options=options,
+            log=log,
+        )  # fmt: skip
+        write_plan_files(result, staged, log)
+        if holds_inputs(arguments.out, arguments.plan, arguments.stations) and (
+            copy := back_up(arguments.out, staged)
+        ):
+            log.note(f"The files that this result replaces were copied to {copy}.")
+    log.progress("Done", 1, 1)
+    sides = (_figures(result.summary), _figures(result.summary["original"]))
+    print_table(
+        ["", "These stations", "The original"], [[name, *(one[name] for one in sides)] for name in sides[0]]
+    )
+    print()
+    print_summary(result.summary, arguments.out)
+    return UNMET if arguments.strict and not result.targets_met else 0
+
+
+def _figures(summary: dict[str, Any]) -> dict[str, str]:
+    years = summary["years"]
+    return {
+        "Stations": f"{years[-1]['stations']:,}",
+        "Chargers": f"{years[-1]['chargers']:,}",
+        "DG kW needed": f"{years[-1]['dg_kw']:,.0f}",
+        "Total cost": f"{summary['total_cost']:,.0f}",
+        "Present cost": f"{summary['present_cost']:,.0f}",
+        "Worst year's rejection": f"{max(year['rejection'] for year in years):.1%}",
+        "Worst year's access": f"{min(year['access'] for year in years):.1%}",
+        "Shortfall": f"{summary['shortfall']:,.2f}",
+        "Targets": "met" if summary["targets_met"] else "not met",
+    }

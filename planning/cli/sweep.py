@@ -1,0 +1,61 @@
+"""`chargegrid sweep`."""
+
+import argparse
+import re
+
+from geo.errors import InputError
+from geo.log import Log
+from planning.cli.options import add_out, add_study, print_table, study_from
+from planning.cli.whatif_options import add_workers, workers_from
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--vary", required=True, metavar="NAME", help="budget, evs, max_rejection or min_utilisation"
+    )
+    parser.add_argument("--values", required=True, metavar="A,B,...", help="one plan is made for each")
+    add_workers(parser)
+    add_out(parser)
+    add_study(parser)
+
+
+def run(arguments: argparse.Namespace, log: Log) -> int:
+    study, values = study_from(arguments, log), _numbers(arguments.values)
+
+    from planning.output.folder import publishing
+    from planning.whatif.sweep.run import sweep
+
+    with publishing(arguments.out) as staged:
+        vary = arguments.vary.replace("-", "_")
+        result = sweep(study, vary=vary, values=values, **workers_from(arguments), log=log)
+        result.write_files(staged)
+    log.progress("Done", 1, 1)
+    columns = {
+        "Total cost": "{total_cost:,.0f}", "Stations": "{stations:,}", "Chargers": "{chargers:,}",
+        "DG kW": "{dg_kw:,.0f}", "Rejection": "{rejection:.1%}", "Access": "{access:.1%}",
+        "Utilisation": "{utilisation:.1%}", "Shortfall": "{shortfall:,.2f}",
+    }  # fmt: skip
+    rows = [
+        [
+            result.shown(row["value"]),
+            *(cell.format(**row) for cell in columns.values()),
+            row["missed"] or "none",
+        ]
+        for row in result.table.to_dict("records")
+    ]
+    print_table([result.label, *columns, "Missed"], rows)
+    print(f"\n{result.finding}\nWritten to {arguments.out / 'sweep.html'}.")
+    return 0
+
+
+def _numbers(text: str) -> list[float]:
+    parts = [part.strip() for part in re.split("[,;]", text.strip("[]() ")) if part.strip()]
+    try:
+        if not any(re.match(r"0\d", part) for part in parts):  # the 000 of 1,000
+            return [float(part) for part in parts]
+    except ValueError:
+        pass
+    raise InputError(
+        f"--values is '{text[:80]}'. Give numbers with commas between them, a point for decimals and "
+        "no thousands separators, such as 500000,1e6 or 0.05,0.1."
+    )

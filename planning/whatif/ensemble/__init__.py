@@ -1,0 +1,1 @@
+"""Plans for one city on many synthetic grids."""

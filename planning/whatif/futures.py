@@ -1,0 +1,71 @@
+"""Other EV futures on the same grid (Algorithm 1, with an uncertain rate of growth)."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from geo.arrays import Bools, Floats, Ints
+from planning.evaluation.service import TOLERANCE, Routes, Service, find_routes, serve
+from planning.scenario.growth import mean_ev_additions
+from planning.scenario.model import Scenario
+from planning.scenario.requests import evs_by_region, peak_requests
+from planning.study.settings import MAX_EVS, Study
+
+MAX_POINTS = 2_000_000  # in a larger fleet, each point that is drawn stands for several EVs
+
+
+def draw_evs(scenario: Scenario, rng: np.random.Generator) -> Floats:
+    """Draw one future's EVs in each region, as (years, buses).
+
+    One gamma factor, of mean 1 and standard deviation ``growth_uncertainty``, scales every year's growth.
+    """
+    study = scenario.study
+    variance = study.growth_uncertainty**2
+    pace = rng.gamma(1 / variance, variance) if variance > 1e-18 else 1.0
+    added = rng.poisson(np.minimum(mean_ev_additions(study, scenario.area.km2, pace=pace), MAX_EVS))
+    if study.evs is not None:
+        added[0] = study.evs[0]
+    weight = max(added.sum() / MAX_POINTS, 1.0)
+    counts = np.rint(np.cumsum(added) / weight).astype(np.int64)
+    points = scenario.ev_spread.sample(int(counts[-1]), rng)
+    regions = [scenario.region_buses(step) for step in range(study.years)]
+    return np.asarray(weight * evs_by_region(points, counts, scenario.grid.xy, regions))
+
+
+def with_evs(scenario: Scenario, evs: Ints | Floats) -> Scenario:
+    """Return the scenario with other EVs, and their requests."""
+    return replace(scenario, evs=evs, requests=peak_requests(scenario.study, evs, scenario.cluster))
+
+
+@dataclass(frozen=True, eq=False)
+class FixedPlan:
+    """Chargers that stay as they are, (years, buses), whatever the EVs do."""
+
+    scenario: Scenario
+    chargers: Ints
+
+    @cached_property
+    def routes(self) -> list[Routes]:
+        """Each year's routes."""
+        return [find_routes(self.scenario, chargers) for chargers in self.chargers]
+
+    def serve(self, future: Scenario, step: int) -> Service:
+        """Serve one year of a future."""
+        return serve(future, step, self.chargers[step], self.routes[step])
+
+
+def city_figures(years: list[Service]) -> dict[str, Floats]:
+    """Return the whole city's figures, each with one value a year."""
+    names = ("evs", "requests", "rejection", "access", "utilisation")
+    return {name: np.array([getattr(year, name) for year in years]) for name in names}
+
+
+def targets_held(study: Study, figures: dict[str, Floats]) -> dict[str, Bools]:
+    """Mark where each city-wide target holds, in arrays of `city_figures`. With no requests, all do."""
+    return {
+        "rejection": figures["rejection"] <= study.max_rejection + TOLERANCE,
+        "access": figures["access"] >= study.min_access - TOLERANCE,
+        "utilisation": (figures["utilisation"] >= study.min_utilisation - TOLERANCE)
+        | (figures["requests"] == 0),
+    }

@@ -1,0 +1,1 @@
+"""Scoring stations that a person chose."""

@@ -1,0 +1,114 @@
+"""What a person's edits to a plan's station layers mean for every year.
+
+An edited count holds in its year. The other years keep the plan's, as far as nothing built is removed.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from geo.arrays import Bools, Floats, Ints
+from geo.log import Log
+from geo.reading.rows import listed
+from planning.result import Plan
+from planning.scenario.model import Scenario
+from planning.station.queue import Queue
+from planning.whatif.given.points import standing
+
+MOVED_M = 0.5  # less is the rounding of another CRS or format
+LEAST_MATCH = 0.9  # of a layer's rows, for it to count as a copy of the plan's
+
+
+def step_of_layer(plan: Plan, points: pd.DataFrame, name: str) -> int | None:
+    """Tell by its ids and requests which year's layer of the plan this is a copy of, if any."""
+    scored = points.dropna(subset="requests")
+    matches = []
+    for year in plan.years:
+        own = plan.stations(year).dropna(subset="bus_id").drop_duplicates("bus_id").set_index("bus_id")
+        requests = own["requests"].reindex(scored["bus_id"]).to_numpy(float)
+        matches.append(
+            (np.isclose(requests, scored["requests"], rtol=1e-4).sum(), f"stations_{year}" in name)
+        )
+    step = max(range(len(matches)), key=lambda step: (*matches[step], step))
+    return step if matches[step][0] >= max(LEAST_MATCH * len(scored), 1) else None
+
+
+def with_layer(plan: Plan, layers: list[pd.DataFrame], step: int, edited: pd.DataFrame) -> list[pd.DataFrame]:
+    """Put one edited layer among the plan's own. A station deleted from it is gone in every year."""
+    ids = plan._scenario.grid.buses["bus_id"]
+    deleted = set(ids[_planned(plan)[step]]) - set(edited.dropna(subset="requests")["bus_id"])
+    layers = [layer[~layer["bus_id"].isin(deleted)] for layer in layers]
+    layers[step] = edited.assign(max_requests=np.nan)  # so all its counts hold, edited or not
+    return layers
+
+
+def edited_chargers(plan: Plan, layers: list[pd.DataFrame], log: Log) -> Ints:
+    """Return the new chargers at each bus, (years, buses), from one layer of points for each year."""
+    scenario, planned = plan._scenario, _planned(plan)
+    rows = pd.concat([layer.assign(layer=step) for step, layer in enumerate(layers)], ignore_index=True)
+    rows["bus"] = pd.Index(scenario.grid.buses["bus_id"]).get_indexer(rows["bus_id"])
+    rows["away_m"] = np.hypot(*(rows[["x", "y"]].to_numpy(float) - scenario.grid.xy[rows["bus"]]).T)
+    # Of a point and its pasted copies, the one nearest to the bus is the plan's station.
+    own = rows[(rows["bus"] >= 0) & rows["requests"].notna()].sort_values("away_m", kind="stable")
+    own = own.drop_duplicates(["layer", "bus"]).sort_values("layer", kind="stable")
+    capacity = Queue.of(scenario.study).capacity(own["chargers"].to_numpy(int), scenario.study.max_rejection)
+    own["resized"] = ~np.isclose(capacity, own["max_requests"], rtol=1e-6)
+    _warn_of_existing(scenario, own, log)
+
+    additions, shrunk = [], []
+    for bus, station in own.groupby("bus"):
+        counts, conflict = _counts(station, planned[:, bus], scenario.existing[bus])
+        shrunk += [station["bus_id"].iloc[0]] * conflict
+        moved = station[station["away_m"] > MOVED_M]
+        x, y = moved[["x", "y"]].iloc[-1] if len(moved) else scenario.grid.xy[bus]
+        opened = int(np.argmax(counts > 0))
+        additions += [(x, y, more, step, opened) for step, more in enumerate(np.diff(counts, prepend=0))]
+    if shrunk:
+        log.warn(
+            f"Nothing built is removed, so stations that were edited to shrink do not: {listed(shrunk)}."
+        )
+    kept = standing(scenario, pd.DataFrame(additions, columns=["x", "y", "chargers", "step", "opened"]), log)
+    return np.asarray(kept + _added(scenario, rows.drop(own.index), log))
+
+
+def _planned(plan: Plan) -> Bools:
+    """Mark the buses that had a station in each year. The regions record that, whatever was edited since."""
+    ids = plan._scenario.grid.buses["bus_id"]
+    return np.array([ids.isin(plan.layers[f"regions_{year}"]["station_bus"]) for year in plan.years])
+
+
+def _counts(station: pd.DataFrame, planned: Bools, existing: int) -> tuple[Floats, bool]:
+    """Return one station's new chargers in each year, and whether its edits contradict each other."""
+    steps, counts, held = station["layer"].to_numpy(), np.zeros(len(planned)), planned.copy()
+    counts[steps], held[steps] = np.maximum(station["chargers"] - existing, 0), station["resized"]
+    least = np.maximum.accumulate(counts * held)
+    most = np.minimum.accumulate(np.where(held, least, np.inf)[::-1])[::-1]
+    conflict = bool((counts < least)[held].any())
+    counts = np.maximum.accumulate(np.clip(counts, least, most))
+    redated = station["step"][station["step"] != np.argmax(planned)].dropna()
+    if len(redated) and not existing:
+        first = counts[np.argmax(counts > 0)]
+        counts = np.maximum(counts, first) * (np.arange(len(counts)) >= redated.iloc[-1])
+    return counts, conflict
+
+
+def _added(scenario: Scenario, rows: pd.DataFrame, log: Log) -> Ints:
+    """Count the points that were added. One that is drawn in several years' layers is one station."""
+    chargers = np.zeros(scenario.evs.shape, dtype=np.int64)
+    place = KDTree(scenario.grid.xy).query(rows[["x", "y"]].to_numpy(float))[1]
+    rows = rows.assign(opened=rows["step"].fillna(rows["layer"].groupby(place).transform("min")))
+    is_first = rows["layer"] == rows["layer"].groupby(place).transform("min")
+    rows["step"] = rows["opened"].where(is_first, np.maximum(rows["opened"], rows["layer"]))
+    for _, layer in rows.groupby("layer"):
+        chargers = np.maximum(chargers, standing(scenario, layer, log))
+    return chargers
+
+
+def _warn_of_existing(scenario: Scenario, own: pd.DataFrame, log: Log) -> None:
+    intact = own[(own["away_m"] <= MOVED_M) & (own["chargers"] >= scenario.existing[own["bus"]])]
+    years_intact = np.bincount(intact["bus"], minlength=len(scenario.existing))
+    if (changed := (scenario.existing > 0) & (years_intact < scenario.study.years)).any():
+        log.warn(
+            "Chargers that stood before the plan cannot be moved or removed, so they stay at: "
+            f"{listed(scenario.grid.buses['bus_id'][changed])}."
+        )

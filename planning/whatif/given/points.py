@@ -1,0 +1,114 @@
+"""Reading a person's stations, and tying them to buses."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geo.arrays import Floats, Ints
+from geo.errors import InputError
+from geo.log import Log
+from geo.reading.cells import tidy
+from geo.reading.chargers import COUNT_COLUMNS, charger_counts
+from geo.reading.layers import LINES, POINTS, load_layer
+from geo.reading.options import ReadOptions, Source
+from geo.reading.placing import move_to
+from geo.reading.rows import Rows
+from planning.scenario.model import Scenario
+from planning.scenario.sites import nearest_buses
+
+YEAR_COLUMNS = (
+    "year_opened", "year_opene", "opening year", "open year", "year open", "year", "opens", "opening",
+    "opened", "opening date", "open date", "Jahr", "Baujahr", "année", "año",
+)  # fmt: skip
+CALENDAR_YEAR = re.compile(r"(?<!\d)(19|2[012])\d\d(?!\d)")
+THOUSANDS = re.compile(r"^([12])[.,](?=\d{3}(?!\d))")  # as when a spreadsheet shows 2,030
+MARGIN_M = 100  # a station on the boundary's own street is still the city's
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read the stations. The fields name columns that are not recognised by themselves."""
+
+    options: ReadOptions
+    chargers_field: str | None
+    year_field: str | None
+    default_chargers: int
+
+
+def read_points(source: Source, scenario: Scenario, reading: Reading, log: Log) -> pd.DataFrame:
+    """Return each station's ``x``, ``y``, ``chargers`` and ``step`` (NaN where no year is given).
+
+    ``bus_id``, ``existing``, ``requests`` and ``max_requests`` are filled if the layer is a plan's.
+    """
+    rows = load_layer(source, "stations", (POINTS,), reading.options, log)
+    rows.keep(shapely.get_dimensions(rows.shapes) != LINES, "not points")
+    rows.reshape(shapely.point_on_surface(rows.shapes))
+    move_to(rows, scenario.area, log, margin_m=MARGIN_M)
+    if left_out := rows.dropped["not points"] + rows.dropped["outside the boundary"]:
+        if rows.frame.empty:
+            raise InputError(
+                f"{rows.label} has no point inside the plan's boundary ({rows.summary()}). "
+                "Give points, and check their CRS."
+            )
+        log.warn(f"{rows.label}: {left_out:,} rows are not points inside the boundary, and were left out.")
+
+    is_schedule = rows.find("action") and rows.find("chargers_added")
+    count = "chargers_added" if is_schedule else rows.find(*COUNT_COLUMNS)
+    count = rows.require(reading.chargers_field, "--chargers-field") if reading.chargers_field else count
+    year = (
+        rows.require(reading.year_field, "--year-field") if reading.year_field else rows.find(*YEAR_COLUMNS)
+    )
+    chargers, ids = charger_counts(rows, count), rows.find("bus_id")
+    if unknown := int(np.isnan(chargers).sum()):
+        log.warn(
+            f"{rows.label}: {unknown:,} of {len(chargers):,} stations have no number of chargers, so each "
+            f"gets {reading.default_chargers}. Fill a column 'chargers', or set --chargers-field or "
+            "--default-chargers."
+        )
+    x, y = shapely.get_coordinates(rows.shapes).T
+    points = pd.DataFrame(
+        {
+            "x": x,
+            "y": y,
+            "chargers": np.nan_to_num(chargers, nan=reading.default_chargers),
+            "step": np.maximum(_years(rows, year) - scenario.study.start_year, 0),
+            "bus_id": [str(cell).strip() for cell in rows.frame[ids]] if ids else "",
+            "existing": np.nan_to_num(charger_counts(rows, rows.find("chargers_existing", "chargers_e"))),
+            **{name: rows.numbers(rows.find(name), strict=False) for name in ("requests", "max_requests")},
+        }
+    )
+    if late := int((points["step"] >= scenario.study.years).sum()):
+        log.warn(f"{rows.label}: {late:,} stations open after {scenario.years[-1]}, so they are not scored.")
+    origins = [f"{what} from '{name}'" for what, name in (("chargers", count), ("years", year)) if name]
+    rows.report(log, f"Read {' and '.join(origins)}." if origins else "")
+    return points
+
+
+def standing(scenario: Scenario, points: pd.DataFrame, log: Log) -> Ints:
+    """Return the new chargers, (years, buses), when each row adds its ``chargers`` at its ``step``.
+
+    A row goes to the nearest bus that stands at its step, or at its ``opened`` step if it has one.
+    """
+    added = np.zeros(scenario.evs.shape, dtype=np.int64)
+    points = points[(points["step"] < len(added)) & (points["chargers"] > 0)]
+    for opened, rows in points.groupby(points.get("opened", points["step"]).astype(int)):
+        xy, what = rows[["x", "y"]].to_numpy(), f"Stations that open in {scenario.years[opened]}"
+        buses = nearest_buses(xy, scenario.grid, scenario.region_buses(opened), what, log)
+        np.add.at(added, (rows["step"].to_numpy(np.int64), buses), rows["chargers"].to_numpy(np.int64))
+    return np.asarray(added.cumsum(axis=0))
+
+
+def _years(rows: Rows, column: str | None) -> Floats:
+    """Read a column of calendar years or of dates."""
+    if column is None:
+        return np.full(len(rows.frame), np.nan)
+    cells = ["" if pd.isna(cell) else THOUSANDS.sub(r"\1", tidy(cell)) for cell in rows.frame[column]]
+    found = [CALENDAR_YEAR.search(cell) for cell in cells]
+    unread = np.array(
+        [bool(cell) and not match for cell, match in zip(cells, found, strict=True)], dtype=bool
+    )
+    rows.refuse(unread, column, "is not a calendar year such as 2030. Correct or clear it")
+    return np.array([int(match[0]) if match else np.nan for match in found], dtype=float)

@@ -1,0 +1,62 @@
+"""What every what-if result can do: write its tables and its page."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import pandas as pd
+
+from planning.output.folder import publishing
+from planning.result import Plan, read_plan
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Outcome(ABC):
+    """The result of a what-if question."""
+
+    def write(self, folder: str | Path) -> None:
+        """Write the tables and the page, replacing earlier ones together or not at all."""
+        with publishing(folder) as staged:
+            self.write_files(staged)
+
+    @abstractmethod
+    def write_files(self, folder: Path) -> None:
+        """Write the files straight into a folder that exists."""
+
+    def _write_page(
+        self, path: Path, charts: Mapping[Callable[["Axes", Self], None], str], **context: Any
+    ) -> None:
+        """Fill the template of the same name as ``path``. ``charts`` gives each drawing with its caption."""
+        from planning.pages.charts import chart, embedded
+        from planning.pages.page import render
+
+        figures = []
+        for draw, caption in charts.items():
+            with chart() as figure:
+                draw(figure.add_subplot(), self)
+                raster = any(marks.get_rasterized() for marks in figure.axes[0].collections)
+                figures.append((embedded(figure, raster=raster), caption))
+        template = Path(__file__).parent / "templates" / path.name
+        path.write_text(render(template, result=self, figures=figures, **context), encoding="utf-8")
+
+
+def as_plan(plan: Plan | str | Path) -> Plan:
+    """Return a plan, reading it if a folder is given."""
+    return plan if isinstance(plan, Plan) else read_plan(plan)
+
+
+def station_places(plan: Plan, step: int) -> pd.DataFrame:
+    """Return the id, longitude, latitude and chargers of one year's stations, in the order of their buses."""
+    chargers = plan._allocation.chargers[step]
+    buses = plan._scenario.grid.buses[chargers > 0].to_crs(4326).reset_index(drop=True)
+    return pd.DataFrame(
+        {
+            "bus_id": buses["bus_id"],
+            "longitude": buses.geometry.x.round(7),
+            "latitude": buses.geometry.y.round(7),
+            "chargers": chargers[chargers > 0],
+        }
+    )

@@ -1,0 +1,1 @@
+"""Whole days of arrivals, event by event."""

@@ -1,0 +1,1 @@
+"""A fixed plan against other EV futures."""

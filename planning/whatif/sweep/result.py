@@ -1,0 +1,69 @@
+"""The outcome of a sweep, and its files."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from planning.output.tables import write_csv
+from planning.study.settings import Study
+from planning.whatif.outcome import Outcome
+
+VARIED = {
+    "budget": "budget",
+    "evs": "fleet",
+    "max_rejection": "rejection target",
+    "min_utilisation": "utilisation floor",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep(Outcome):
+    """One plan for each value. In ``table``, counts are the last year's and shares are over all years."""
+
+    study: Study = field(repr=False)
+    vary: str
+    table: pd.DataFrame
+    warnings: list[str]
+
+    @property
+    def required_budget(self) -> int | None:
+        """In a sweep of budgets, the smallest found that meets the rejection and access targets.
+
+        It need not be one of the values. None if no budget does, or if another setting is varied.
+        """
+        least = self.table["required_budget"].min()
+        return math.ceil(least) if self.vary == "budget" and not math.isnan(least) else None
+
+    @property
+    def label(self) -> str:
+        """What the values are, as a heading."""
+        return "EVs in the first year" if self.vary == "evs" else VARIED[self.vary].capitalize()
+
+    @property
+    def finding(self) -> str:
+        """What the sweep shows, in words."""
+        met = self.table.loc[self.table["targets_met"], "value"]
+        if self.vary != "budget":
+            return f"All targets are met for {len(met):,} of the {len(self.table):,} values."
+        if self.required_budget is None:
+            return "No budget meets the rejection and access targets. 'chargegrid plan' names the cause."
+        caveat = "" if self.study.yearly_budgets is None else ", if the yearly budgets allow it"
+        tried = f"{self.shown(met.min())} is the smallest that" if len(met) else "none"
+        return (
+            f"The smallest budget found that meets the rejection and access targets is "
+            f"{self.required_budget:,}{caveat}. Of the budgets tried, {tried} meets all targets."
+        )
+
+    def shown(self, value: float) -> str:
+        """Return one of the values as text."""
+        return f"{value:,.0f}" if self.vary in ("budget", "evs") else f"{100 * value:g}%"
+
+    def write_files(self, folder: Path) -> None:
+        """Write sweep.csv and sweep.html."""
+        from planning.whatif.sweep.figures import CHARTS
+
+        write_csv(self.table, folder / "sweep.csv")
+        title = f"{self.study.title}: varying the {VARIED[self.vary]}"
+        self._write_page(folder / "sweep.html", CHARTS, title=title)
