@@ -54,7 +54,7 @@ def _missed_in_year(evaluation: Evaluation, step: int, method: str, money: Cause
     def blame(found: Cause | None) -> Cause:
         if method not in ("optimized", "paper"):
             return causes.CHOSEN_STATIONS
-        if study.budget is not None or study.yearly_budgets is not None:
+        if method != "paper" and (study.budget is not None or study.yearly_budgets is not None):
             found = found or Cause(
                 "budget" if study.budget is not None else "yearly_budgets", "The money runs out."
             )
