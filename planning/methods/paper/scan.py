@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geo.arrays import Bools, Floats, Ints
+from planning.evaluation.costs import ROUNDING
 from planning.evaluation.service import TOLERANCE, Service, serve
 from planning.methods.paper.stations import Sites, allocate_cs, cost_of
 from planning.scenario.model import Scenario
@@ -20,7 +21,7 @@ BARELY = 1e-9  # the need of a cluster that is on its access target, while the c
 
 
 class Pair(NamedTuple):
-    """An action of the MDP: build until rejection is at most γ_r, but not so as to take utilisation below γ_d."""
+    """An action: build until rejection is at most γ_r, but nothing that takes utilisation below γ_d."""
 
     max_rejection: float
     min_utilisation: float = 0.0
@@ -28,7 +29,7 @@ class Pair(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rung:
-    """Some stations, and how they serve. ``need`` is, for each cluster, the worst gap that building there closes."""
+    """Some stations and their service. A cluster's ``need`` is the worst gap that building there narrows."""
 
     units: Ints
     cost: float
@@ -59,7 +60,7 @@ class Scan:
         """
         slack = pair.max_rejection - self.scenario.study.max_rejection + TOLERANCE
         rung = self._rung(np.zeros_like(self.sites.chargers) if units is None else units)
-        most_cost = rung.cost + money + 1e-6
+        most_cost = rung.cost + money + ROUNDING / 2
         longest = np.full(self.scenario.cluster_count, np.iinfo(np.int32).max)  # stride; 0 ends a cluster
         together = True
         yield rung

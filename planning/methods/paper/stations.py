@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geo.arrays import Floats, Ints
+from geo.arrays import Bools, Floats, Ints
 from planning.allocation import Allocation
 from planning.scenario.model import Scenario
 
@@ -15,6 +15,7 @@ class Sites:
 
     chargers: Ints  # in one station
     dg_unit_kw: Floats  # that each station past the first brings
+    self_fed: Bools  # where the first station brings one too, since the grid can feed none
     most_units: Ints  # 0 where a bus is no candidate
 
 
@@ -31,24 +32,22 @@ def allocate_cs(ranked: Ints, units: Ints, most_units: Ints, count: int) -> Ints
     return chosen[:count]
 
 
-def calc_dg(units: Ints, dg_unit_kw: Floats) -> Floats:
+def calc_dg(sites: Sites, units: Ints) -> Floats:
     """Return each bus's DG: one unit for each station past the first (calcDG)."""
-    return np.asarray(np.maximum(units - 1, 0) * dg_unit_kw)
+    return np.asarray(np.maximum(units - 1 + sites.self_fed, 0) * sites.dg_unit_kw)
 
 
 def cost_of(scenario: Scenario, sites: Sites, units: Ints) -> float:
-    """Return what the ``units`` at each bus cost to build from nothing (Eq. 16, and the cost of new sites)."""
+    """Return what the ``units`` at each bus cost to build from nothing (Eq. 16, plus the new sites)."""
     study = scenario.study
     return float(
         study.site_cost * np.count_nonzero(units[scenario.existing == 0])
         + study.charger_cost * (units @ sites.chargers)
-        + study.dg_cost_per_kw * calc_dg(units, sites.dg_unit_kw).sum()
+        + study.dg_cost_per_kw * calc_dg(sites, units).sum()
     )
 
 
 def allocation_of(scenario: Scenario, sites: Sites, units: Ints) -> Allocation:
-    """Turn each year's new ``units`` into an allocation. Existing chargers are part of a bus's first station."""
+    """Turn each year's new ``units`` into an allocation. Existing chargers join a bus's first station."""
     chargers = scenario.existing + units * sites.chargers
-    return Allocation(
-        chargers, calc_dg(units, sites.dg_unit_kw), np.zeros(units.shape), np.maximum(units, chargers > 0)
-    )
+    return Allocation(chargers, calc_dg(sites, units), np.zeros(units.shape), np.maximum(units, chargers > 0))
