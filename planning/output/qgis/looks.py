@@ -1,12 +1,14 @@
-"""The style of each kind of layer in plan.gpkg and grid.gpkg."""
+"""The style of each kind of layer in plan.gpkg and grid.gpkg, in the colours of map.html."""
 
 import math
 from collections.abc import Mapping
+from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 import geopandas as gpd
 
 from planning.output.qgis.aliases import ALIASES
+from planning.output.qgis.form import station_form
 from planning.output.qgis.markup import computed, layer_id, tag
 from planning.output.qgis.style import Style
 from planning.output.qgis.symbols import (
@@ -20,15 +22,13 @@ from planning.output.qgis.symbols import (
     single,
     with_sizes,
 )
+from planning.pages.charts import BLUE, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
+from planning.pages.map.themes import NEAR_TO_FAR, UNREACHED, USUAL_ACCESS_M, YELLOW
+from planning.pages.wording import distance
 
 Layers = Mapping[str, gpd.GeoDataFrame]
 
-# Okabe and Ito's colours, as in the charts.
-BLUE, VERMILION, GREEN, SKY, PURPLE = "#0072B2", "#D55E00", "#009E73", "#56B4E9", "#CC79A7"
-INK, GREY = "#1d2733", "#66727f"
-# Up to each multiple of the access distance. Roads and a basemap show through.
-SHADES = {0.5: "#c5dceba6", 1.0: "#e8f0f5a6", 1.5: "#fbe3b0a6", 2.0: "#f3bd77a6", math.inf: "#d98f5fa6"}
-UNREACHABLE = "#8c8c8ca6"
+SEE_THROUGH = "b3"  # the opacity of regions, under which lie the roads and any basemap
 FAR_M = 1e12  # stands for no upper bound
 LABEL_SCALE = 20_000
 
@@ -47,7 +47,7 @@ def layer_styles(layers: Layers, access_m: float) -> dict[str, Style]:
             case "stations":
                 title, renderer = "Stations", _stations(int(year), chargers, widest)
             case "dg":
-                title, renderer = "Distributed generation", _dg(kw, widest)
+                title, renderer = "Local generation (DG)", _dg(kw, widest)
             case "regions":
                 title, renderer = "Distance to a station", _regions(access_m)
             case "demand":
@@ -57,6 +57,7 @@ def layer_styles(layers: Layers, access_m: float) -> dict[str, Style]:
         more = [_during(int(year))] if year else [_once_added()] if "year_added" in frame else []
         if kind == "stations":
             more.append(_charger_labels([other for other in stations if other > name]))
+            more += station_form(int(year))
         styles[name] = Style(title, renderer, ALIASES[kind], more)
     return styles
 
@@ -82,29 +83,29 @@ def _stations(year: int, largest: float, widest: float) -> Element:
         "WHEN \"chargers\" = \"chargers_existing\" THEN 'existing' ELSE 'earlier' END"
     )
     classes = [
-        ("new", f"New in {year}", marker(VERMILION, 3, sized_by=size)),
-        ("enlarged", f"Enlarged in {year}", marker(BLUE, 3, sized_by=size)),
-        ("earlier", "Built earlier", marker(SKY, 3, sized_by=size)),
-        ("existing", "Stood before the plan", marker(GREY, 3, sized_by=size)),
+        ("new", f"New in {year}", marker(VERMILION, 3, edge=INK, sized_by=size)),
+        ("enlarged", f"Enlarged in {year}", marker(SKY, 3, edge=INK, sized_by=size)),
+        ("earlier", "Built earlier", marker(BLUE, 3, sized_by=size)),
+        ("existing", "Stood before the plan", marker(GREY, 3, shape="square", sized_by=size)),
     ]
-    return with_sizes(categorized(state, classes), "chargers", "Chargers", sizes, marker(BLUE, 3))
+    return with_sizes(categorized(state, classes), "chargers", "Chargers", sizes, marker(CLEAR, 3, edge=GREY))
 
 
 def _dg(largest: float, widest: float) -> Element:
     size, sizes = _scale("kw", largest, widest)
-    symbol = marker(GREEN, 3, shape="diamond", sized_by=size, aside=True)
-    return with_sizes(single(symbol), "kw", "Power (kW)", sizes, marker(GREEN, 3, shape="diamond"))
+    symbol = marker(YELLOW, 3, edge=INK, shape="diamond", sized_by=size, aside=True)
+    return with_sizes(single(symbol), "kw", "Power (kW)", sizes, marker(YELLOW, 3, edge=INK, shape="diamond"))
 
 
 def _regions(access_m: float) -> Element:
-    near = access_m or 800.0
-    classes, lower = [], 0.0
-    for multiple, colour in SHADES.items():
-        upper = min(multiple * near, FAR_M)
-        label = f"Over {lower:,.0f} m" if upper == FAR_M else f"{lower:,.0f} to {upper:,.0f} m"
-        classes.append((lower, upper, label, fill(colour, "#ffffff99", 0.1)))
-        lower = upper
-    classes.append((-1.0, -1.0, "None can be reached", fill(UNREACHABLE, "#ffffff99", 0.1)))
+    limits = [(access_m or USUAL_ACCESS_M) * share for share in (0.5, 1, 1.5)]
+    half, near, far = map(distance, limits)
+    labels = (f"Up to {half}", f"{half} to {near}", f"{near} to {far}", f"Over {far}", "No station in reach")
+    bounds = [*pairwise([0, *limits, FAR_M]), (-1, -1)]
+    classes = [
+        (lower, upper, label, fill(colour + SEE_THROUGH, "#ffffff99", 0.1))
+        for (lower, upper), label, colour in zip(bounds, labels, (*NEAR_TO_FAR, UNREACHED), strict=True)
+    ]
     return graduated('coalesce("distance_m", -1)', classes)
 
 
@@ -122,9 +123,9 @@ def _plain(kind: str) -> tuple[str, Element]:
         case "clusters":
             return "Clusters", single(fill(CLEAR, GREY, 0.3))
         case "roads":
-            return "Roads", single(line("#98a1aa", 0.2))
+            return "Roads", single(line("#828d99", 0.2))
         case "lines":
-            return "Power lines", single(line(PURPLE, 0.35))
+            return "Power lines", single(line(ORANGE, 0.35))
         case "buses":
             classes = [("source", "Source", marker(INK, 3, shape="square")), ("bus", "Bus", marker(INK, 1.3))]
             return "Buses", categorized("if(\"is_source\", 'source', 'bus')", classes)

@@ -12,10 +12,11 @@ from xml.etree.ElementTree import Element
 
 import geopandas as gpd
 
-from planning.output.qgis.looks import INK, Layers, layer_styles
+from planning.output.qgis.looks import Layers, layer_styles
 from planning.output.qgis.markup import VERSION, document, layer_id, tag
 from planning.output.qgis.style import Style, store_styles
 from planning.output.qgis.symbols import rgba
+from planning.pages.charts import INK
 from planning.study.settings import Study
 
 YEARLY_ORDER = ("dg", "stations", "clusters", "regions")  # from the top down

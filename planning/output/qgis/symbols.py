@@ -14,14 +14,20 @@ def rgba(colour: str) -> str:
 
 
 def marker(
-    colour: str, size: float, *, shape: str = "circle", sized_by: str = "", aside: bool = False
+    colour: str,
+    size: float,
+    *,
+    edge: str = "#ffffff",
+    shape: str = "circle",
+    sized_by: str = "",
+    aside: bool = False,
 ) -> Element:
     """Return a point symbol. ``sized_by`` is an expression that takes the place of ``size`` on the map.
 
     One that is ``aside`` stands to the upper right of its point, and so leaves another there in view.
     """
     look = {"name": shape, "color": rgba(colour), "size": size, "scale_method": "diameter"}
-    look |= {"outline_color": rgba("#ffffff"), "outline_width": 0.25, "joinstyle": "miter"}
+    look |= {"outline_color": rgba(edge), "outline_width": 0.2, "joinstyle": "miter"}
     look |= {"horizontal_anchor_point": 0, "vertical_anchor_point": 2} if aside else {}
     return _symbol("marker", "SimpleMarker", look, sized_by)
 

@@ -1,0 +1,42 @@
+"""chargegrid:grid."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingOutputVectorLayer
+
+from ..results import load_geopackage
+from .base import Command
+from .settings import Parameter, study_parameters
+
+
+class Grid(Command):
+    NAME, TITLE, FILE = "grid", "Generate a grid", "grid.gpkg"
+    HELP = (
+        "Generates a synthetic distribution grid: radial feeders that follow the roads and grow each year. "
+        "It resembles a real grid, but it is not your city's.",
+        "Every input is optional. With none, it uses a built-in city. What you leave unset comes from the "
+        "study file, or else from the defaults.",
+        "Each bus and line has the year that it was added, which the temporal controller follows.",
+    )
+
+    def inputs(self) -> list[Parameter]:
+        return study_parameters(
+            "BOUNDARY", "ROADS", "DEMAND", "DEMAND_FIELD", "YEARS", "STUDY", "PLACE", "RADIUS_KM", "CRS",
+            "START_YEAR", "BUSES", "SEED",
+        )  # fmt: skip
+
+    def outputs(self) -> list[Any]:
+        return [
+            QgsProcessingOutputVectorLayer("GRID_BUSES", "Buses"),
+            QgsProcessingOutputVectorLayer("GRID_LINES", "Power lines"),
+        ]
+
+    def collect(
+        self, folder: Path, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        path = folder / self.FILE
+        load_geopackage(path, "Grid", context)
+        return {"GRID_BUSES": f"{path}|layername=buses", "GRID_LINES": f"{path}|layername=lines"}

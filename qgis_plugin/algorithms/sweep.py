@@ -1,0 +1,30 @@
+"""chargegrid:sweep."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingParameterString
+
+from .settings import Parameter, choice, study_parameters
+from .what_if import WhatIf, workers
+
+
+class Sweep(WhatIf):
+    NAME, TITLE, FILE = "sweep", "Sweep a budget or target", "sweep.csv"
+    HELP = (
+        "Makes one plan for each value of a setting, and charts what each costs and how well it serves. "
+        "A sweep of the budget names the smallest that meets the targets.",
+        "Write the <b>values</b> with commas between them and no thousands separators, such as "
+        "1000000,1500000,2000000 for a budget, or 0.05,0.1,0.2 for a share.",
+        "The other inputs are those of 'Plan charging stations'. To sweep an earlier plan, give its "
+        "study.toml as the study file.",
+        "If you cancel, run again into the same folder: finished plans are kept.",
+    )
+
+    def inputs(self) -> list[Parameter]:
+        varied = ("budget", "evs", "max_rejection", "min_utilisation")
+        return [
+            choice("VARY", "Setting to vary", *varied, optional=False),
+            QgsProcessingParameterString("VALUES", "Its values, with commas between"),
+            *study_parameters(),
+            workers(),
+        ]

@@ -1,0 +1,69 @@
+"""Helpers for the test functions that run inside QGIS."""
+
+import processing
+from qgis.core import (
+    QgsExpressionContextUtils,
+    QgsLayerTree,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsRenderContext,
+)
+
+
+class Listener(QgsProcessingFeedback):
+    """Keeps what an algorithm reports."""
+
+    def __init__(self):
+        super().__init__()
+        self.stages, self.warnings, self.notes = [], [], []
+
+    def setProgressText(self, text):
+        self.stages.append(text)
+
+    def pushWarning(self, text):
+        self.warnings.append(text)
+
+    def pushInfo(self, text):
+        self.notes.append(text)
+
+
+def run(algorithm, feedback=None, **parameters):
+    """Run one of the plugin's algorithms as the toolbox does, and load its results."""
+    return processing.runAndLoadResults(f"chargegrid:{algorithm}", parameters, feedback or Listener())
+
+
+def named(name):
+    """Return the top layer of that name in the Layers panel."""
+    layers = (node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers())
+    return next(layer for layer in layers if layer.name() == name)
+
+
+def outline(group=None):
+    """Return the Layers panel as [name, checked] for a layer and [name, checked, children] for a group."""
+    group = QgsProject.instance().layerTreeRoot() if group is None else group
+    return [
+        [node.name(), node.itemVisibilityChecked(), *([outline(node)] if QgsLayerTree.isGroup(node) else [])]
+        for node in group.children()
+    ]
+
+
+def drawn(layer, *fields):
+    """Return, for each feature: its legend label, its marker's size if computed, and some of its values."""
+    renderer, context = layer.renderer().clone(), QgsRenderContext()
+    expressions = context.expressionContext()
+    expressions.appendScopes(QgsExpressionContextUtils.globalProjectLayerScopes(layer))
+    labels = {item.ruleKey(): item.label() for item in renderer.legendSymbolItems()}
+    renderer.startRender(context, layer.fields())
+    rows = []
+    for feature in layer.getFeatures():
+        expressions.setFeature(feature)
+        symbol = renderer.originalSymbolForFeature(feature, context)
+        assert symbol is not None, f"{layer.name()} does not draw {feature.attributes()}"
+        size = symbol.dataDefinedSize().value(expressions)[0] if hasattr(symbol, "dataDefinedSize") else None
+        label = next((labels.get(key) for key in renderer.legendKeysForFeature(feature, context)), None)
+        values = [
+            feature[field] if isinstance(feature[field], (int, float, str)) else None for field in fields
+        ]
+        rows.append([label, size, *values])
+    renderer.stopRender(context)
+    return rows

@@ -1,0 +1,69 @@
+"""Running functions and commands in the real QGIS, with a profile of their own."""
+
+import inspect
+import json
+import os
+import shutil
+import subprocess
+import textwrap
+from pathlib import Path
+
+SYSTEM_PATH = "/usr/bin:/bin"  # PyQGIS belongs to the system's Python
+OFFLINE = "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n[qgis]\ncheckVersion=false\n"
+SCRIPT = """
+import json, os, sys, traceback
+sys.dont_write_bytecode = True
+sys.path.insert(0, {tests!r})
+{source}
+def main():
+    try:
+        answer = {{"value": {name}(**json.loads({arguments!r}))}}
+    except BaseException:
+        answer = {{"error": traceback.format_exc()}}
+    with open({answer!r}, "w") as file:
+        json.dump(answer, file, default=repr)
+    os._exit(0)
+from qgis.PyQt.QtCore import QTimer
+QTimer.singleShot(0, main)
+"""
+
+
+class Qgis:
+    """A QGIS whose profile, in ``folder``, starts empty."""
+
+    def __init__(self, folder, need):
+        need(shutil.which("qgis", path=SYSTEM_PATH) and shutil.which("xvfb-run"), "QGIS with xvfb")
+        self.folder, self.profile = folder, folder / "profiles" / "default"
+        (self.profile / "QGIS").mkdir(parents=True)
+        (self.profile / "QGIS" / "QGIS3.ini").write_text(OFFLINE)
+        foreign = ("PYTHON", "CHARGEGRID_ENGINE", "VIRTUAL_ENV")
+        self.variables = {name: value for name, value in os.environ.items() if not name.startswith(foreign)}
+        self.variables |= {"PATH": SYSTEM_PATH, "QGIS_CUSTOM_CONFIG_PATH": str(folder)}
+
+    def call(self, function, **arguments):
+        """Run a function's source in QGIS Desktop, where it can import `inside_qgis`."""
+        script, answer = self.folder / "script.py", self.folder / "answer.json"
+        answer.unlink(missing_ok=True)
+        script.write_text(
+            SCRIPT.format(
+                tests=str(Path(__file__).parent), source=textwrap.dedent(inspect.getsource(function)),
+                name=function.__name__, arguments=json.dumps(arguments, default=str), answer=str(answer),
+            )
+        )  # fmt: skip
+        desktop = ["timeout", "900", "qgis", "--nologo", "--noversioncheck", "--code", script]
+        ended = self._run(["xvfb-run", "-a", "-s", "-screen 0 1440x1000x24", *desktop], {})
+        assert answer.exists(), f"QGIS ended with status {ended.returncode}: {ended.stdout}{ended.stderr}"
+        result = json.loads(answer.read_text())
+        assert "error" not in result, result["error"]
+        return result["value"]
+
+    def process(self, *arguments, **variables):
+        """Run qgis_process. Debian's wrapper for it passes an option that it does not know."""
+        program = shutil.which("qgis_process.bin", path=SYSTEM_PATH) or "qgis_process"
+        return self._run([program, *arguments], {"QT_QPA_PLATFORM": "offscreen", **variables})
+
+    def _run(self, command, variables):
+        variables = self.variables | {name: str(value) for name, value in variables.items()}
+        return subprocess.run(
+            command, env=variables, cwd=self.folder, capture_output=True, text=True, timeout=1000
+        )
