@@ -1,4 +1,5 @@
 from .methods.paper.policy import paper_policy as paper_policy
+from .reproduction.run import reproduce as reproduce
 from .result import Plan as Plan
 from .result import read_plan as read_plan
 from .run import plan as plan

@@ -24,6 +24,7 @@ COMMANDS = {
     "sweep": "Make one plan for each budget, fleet size or target",
     "stress": "Try a plan against other EV futures",
     "validate": "Score how like a real feeder the synthetic grid is",
+    "reproduce": "Draw the paper's figures beside what it reports",
 }
 
 

@@ -13,6 +13,7 @@ from planning.scenario.city import read_city
 from planning.scenario.growth import mean_bus_additions, mean_ev_additions
 from planning.scenario.model import Scenario, ev_spread
 from planning.scenario.requests import evs_by_region, peak_requests
+from planning.study.settings import Study
 
 BUS_LEVELS, EV_LEVELS = 3, 5  # the most in a year
 RESOLUTION = 0.01  # a count gets one level for each such share of it that its standard deviation makes up
@@ -34,6 +35,11 @@ class Counts:
             added = poisson.ppf((np.arange(count) + 0.5) / count, mean)
             levels.append(first + np.unique(added).astype(np.int64))
         return cls(levels, mean_added)
+
+    @property
+    def highest(self) -> Ints:
+        """Each year's top level."""
+        return np.array([levels[-1] for levels in self.levels])
 
     def transition(self, step: int) -> Floats:
         """Return the chance that each of a year's levels ends up nearest to each of the next year's."""
@@ -77,13 +83,11 @@ class Growth:
 class Futures:
     """The grid and EVs of any state: a prefix of the seeded sequence that the scenario was drawn from."""
 
-    def __init__(self, scenario: Scenario, growth: Growth) -> None:
-        study, quiet = scenario.study, Log()
-        city = scenario.city or read_city(study, quiet)
-        buses, evs = (
-            np.maximum.accumulate([levels[-1] for levels in counts.levels])
-            for counts in (growth.buses, growth.evs)
-        )
+    def __init__(self, study: Study, buses: Ints | int, evs: Ints | int) -> None:
+        """Grow to the most ``buses`` and ``evs`` that any state has, in each year or in all."""
+        quiet = Log()
+        city = read_city(study, quiet)
+        buses, evs = (np.maximum.accumulate(np.broadcast_to(most, study.years)) for most in (buses, evs))
         self.largest = populate(study, city, quiet, bus_counts=buses, ev_counts=evs)
         spread = ev_spread(self.largest.demand, city.roads, city.area)
         self.ev_points = spread.sample(int(evs[-1]), stream(study.seed, "EVs"))

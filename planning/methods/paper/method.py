@@ -94,12 +94,12 @@ class Builder:
                 f"The paper's method: the feeders cannot carry a full station at {cut:,} of "
                 f"{np.count_nonzero(wanted):,} candidate buses, which get a smaller one or none."
             )
-        if clusters := len(np.unique(scenario.cluster[sites.self_fed])):
+        if clusters := len(np.unique(scenario.cluster[sites.self_fed & (sites.most_units > 0)])):
             log.warn(
                 f"In {clusters} cluster(s) the grid can feed {charger} at no bus, so every station there "
                 "brings its own DG. The paper's method is not made for that; try method optimized."
             )
-        usable, allowed = np.count_nonzero(sites.chargers), np.count_nonzero(scenario.candidate)
+        usable, allowed = np.count_nonzero(sites.most_units), np.count_nonzero(scenario.candidate)
         if usable < FEW_SITES * allowed:
             log.warn(
                 f"The paper's method can use {usable:,} of {allowed:,} buses, since it builds only where "

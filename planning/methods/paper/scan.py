@@ -87,15 +87,13 @@ class Scan:
             last = rung
         return last
 
-    def bounds(self, pair: Pair) -> tuple[Ints, Floats]:
-        """Return Theorem 2, corrected: each cluster's fewest stations for γ_r, and its most for γ_d.
+    def fewest(self, max_rejection: float) -> Ints:
+        """Return Lemma 2, corrected: each cluster's fewest stations for γ_r and the access target."""
+        return self._counts(self.reach(Pair(max_rejection)).units)
 
-        With no floor the most is infinite. Where it is below the fewest, the two targets conflict.
-        """
-        fewest = self._counts(self.reach(Pair(pair.max_rejection)).units)
-        if not pair.min_utilisation:
-            return fewest, np.full(len(fewest), np.inf)
-        return fewest, self._counts(self.reach(Pair(-1, pair.min_utilisation)).units).astype(float)
+    def most(self, min_utilisation: float) -> Ints:
+        """Return Lemma 3, corrected: each cluster's most stations before utilisation falls below γ_d > 0."""
+        return self._counts(self.reach(Pair(-1, min_utilisation)).units)
 
     @cached_property
     def _ranked(self) -> list[Ints]:
