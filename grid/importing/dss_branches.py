@@ -76,14 +76,15 @@ class Element:
 
 def is_series(element: Element) -> bool:
     """Tell whether a line, reactor or capacitor joins two buses through some closed conductor."""
-    return len(set(element.buses)) == 2 and bool(element.closed.all(axis=0).any())
+    return len(set(element.buses)) == 2 and bool(element.nodes[:, element.closed.all(axis=0)].any())
 
 
 def series_branch(element: Element, feeder: Feeder) -> Phased:
     """Return the equivalent of a line, or of a reactor or capacitor in series."""
-    count, closed = element.nodes.shape[1], np.flatnonzero(element.closed.all(axis=0))
+    # A conductor that is earthed at both ends carries only induced current, which leaving it out keeps.
+    closed = np.flatnonzero(element.closed.all(axis=0) & element.nodes.any(axis=0))
     matrix, voltage = element.admittance(), element.voltage_pu[0, closed]
-    series = -matrix[np.ix_(closed, count + closed)]
+    series = -matrix[np.ix_(closed, element.nodes.shape[1] + closed)]
     shunt = 2 * (matrix[np.ix_(closed, closed)] - series)
     live = np.abs(voltage) > LIVE_PU
     neutral = ~live & ~np.isin(element.nodes[0, closed], (1, 2, 3))

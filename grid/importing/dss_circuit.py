@@ -21,6 +21,7 @@ from grid.importing.feeder import NO_LIMIT_A, Branch, Bus, Feeder, check_size
 SHUNTS = ("load", "generator", "pvsystem", "storage", "indmach012", "isource")
 SERIES = ("line", "reactor", "capacitor")
 TRANSFORMERS = ("transformer", "autotrans")
+CONTROLS_HUNT = 485  # the engine's number for "Max Control Iterations Exceeded"
 STIFF_MVA = 1e5  # a source with more short-circuit power simply holds its bus's voltage
 
 
@@ -64,7 +65,14 @@ def _solve(engine: Any, name: str, log: Log) -> None:
     if not all(bus.kVBase() for bus in _each_bus(engine)):
         _set_missing_bases(engine, name, log)
     engine.Text.Command("set maxiterations=200 maxcontroliter=200 tolerance=1e-6")
-    engine.Solution.Solve()
+    try:
+        engine.Solution.Solve()
+    except engine.DSSException as error:
+        if error.args[0] != CONTROLS_HUNT:
+            raise
+        log.warn(f"The regulators or capacitors of {name} never settle. They are kept as they last stood.")
+        engine.Text.Command("set controlmode=off")
+        engine.Solution.Solve()
     if not engine.Solution.Converged():
         raise InputError(
             f"OpenDSS finds no solution for {name}. Check the units of its loads and impedances."

@@ -86,6 +86,8 @@ class Script:
         self._folder = Path()
         self._files = 0
         self._variables: dict[str, str] = {}
+        self._defined: set[str] = set()
+        self._redefined: Counter[str] = Counter()
         self._not_run: Counter[str] = Counter()
         self._missed: Counter[str] = Counter()
 
@@ -94,6 +96,8 @@ class Script:
         self._run_file(master.resolve(), ())
         if self._not_run:
             log.note(f"{master.name}: skipped what does not define the circuit: {some(self._not_run)}.")
+        if self._redefined:
+            log.warn(f"{master.name} defines {some(self._redefined)} twice. The later values count.")
         if self._missed:
             log.warn(
                 f"{master.name} uses {some(self._missed)}, which is left out. "
@@ -200,16 +204,24 @@ class Script:
         names = _vocabulary()[self._active.partition(".")[0].lower()]
         kept, position = [], -1
         for name, value in rest:
+            if not value:  # OpenDSS reads no further
+                break
             full = spelt_out(name, names) if name else next(iter(names[position + 1 :]), None)
             if full is None:
                 raise line.fault(f"{target} has no property '{name or value}'. Correct or remove it.")
             position = names.index(full)
-            if full in LEFT_OUT and full.endswith(("model", "dll", "file")) and value:
+            if full in LEFT_OUT and full.endswith(("model", "dll", "file")):
                 self._missed[f"the {full} of {target}"] += 1
-            elif full not in LEFT_OUT and value:
+            elif full not in LEFT_OUT:
                 kept.append((full, value))
         # Naming the element each time keeps these properties from reaching one of another class.
         verb = command if command in ("new", "batchedit") else "edit"
+        if is_circuit and verb == "new":
+            self._defined.clear()
+        if verb == "new" and target.lower() in self._defined:
+            verb = "edit"
+            self._redefined[target] += 1
+        self._defined.add(target.lower())
         self._send(line, verb, [("", target if verb == "new" else self._active), *kept])
 
     def _send(self, line: Statement, command: str, parameters: Iterable[Parameter]) -> None:
@@ -223,6 +235,10 @@ class Script:
         try:
             self.engine.Text.Command(" ".join(words))
         except self.engine.DSSException as error:
+            if not self.engine.Basic.NumCircuits() and "circuit first" in said(error).lower():
+                raise line.fault(
+                    "there is no circuit yet. Give the master script, with New Circuit."
+                ) from error
             raise line.fault(f"OpenDSS says: {said(error)}. Correct the script.") from error
 
 

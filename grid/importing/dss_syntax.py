@@ -15,7 +15,7 @@ Parameter: TypeAlias = tuple[str, str]  # its name in lower case, or "" if given
 _QUOTED = r"""\"[^"]*"?|'[^']*'?|\([^)]*\)?|\[[^\]]*\]?|\{[^}]*\}?"""
 _BARE = r"(?:(?!//)[^\s,=!])+"
 _PARAMETER = re.compile(
-    rf"\s*(?:(?P<name>(?![\"'(\[{{]){_BARE})\s*=\s*)?(?:(?P<quoted>{_QUOTED})|(?P<bare>{_BARE}))?\s*,?"
+    rf"\s*(?:(?P<name>(?![\"'(\[{{]){_BARE})\s*=\s*)?(?:(?P<quoted>{_QUOTED})|(?P<bare>{_BARE})\s*)?,?"
 )
 
 

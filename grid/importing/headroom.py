@@ -5,12 +5,13 @@ import numpy as np
 from geo.arrays import Floats, Ints
 from geo.errors import InputError
 from geo.log import Log
-from grid.importing.response import Island, islands
+from grid.importing.response import Island, Phasors, islands
 from grid.limits import LOADING_TOLERANCE, VOLTAGE_TOLERANCE_PU
 from grid.model import Grid
 from grid.powerflow import Flow
 
-BLOCK_VALUES = 500_000  # buses are solved for in blocks of about this many sensitivities
+BLOCK_VALUES = 100_000  # buses are solved for in blocks of about this many sensitivities
+LINEAR_KW = 1  # up to this, the tangent is exact enough
 MAX_ISLAND_BUSES = 100_000  # the work grows with the square of this
 
 
@@ -40,18 +41,25 @@ def hosting_kw(grid: Grid, year: int, flow: Flow, wanted: Ints, min_voltage_pu: 
 
 
 def _block_kw(island: Island, at: Ints, min_voltage_pu: Floats) -> Floats:
-    change = island.voltage_change(at, 1)
-    level = np.abs(island.voltage)
-    sag = -(change * np.conj(island.voltage / level)[:, None]).real
-    margin = np.maximum(level - min_voltage_pu, VOLTAGE_TOLERANCE_PU)
-    by_voltage = (sag / margin[:, None]).max(axis=0)
+    """Follow the tangent to the first limit, and then the secant through the state found there."""
+    voltage = island.voltage[:, None]
+    tangent = island.voltage_change(at, 1)
+    sag = -(tangent * np.conj(voltage / np.abs(voltage))).real
+    kw = _to_first_limit(island, tangent, sag, min_voltage_pu)
+    if (large := kw > LINEAR_KW).any():
+        change = island.corrected(at[large], kw[large], tangent[:, large] * kw[large])
+        sag = np.abs(voltage) - np.abs(voltage + change)
+        kw[large] *= _to_first_limit(island, change, sag, min_voltage_pu)
+    return kw
 
-    # The root of |loading + kw × rise|² = limit², as 1 / kw so that no rise needs no special case.
+
+def _to_first_limit(island: Island, change: Phasors, sag: Floats, min_voltage_pu: Floats) -> Floats:
+    """Return how many times each column's ``change`` of voltage, with its ``sag`` in magnitude, fits in."""
+    margin = np.maximum(np.abs(island.voltage) - min_voltage_pu, VOLTAGE_TOLERANCE_PU)
+    by_voltage = (sag / margin[:, None]).max(axis=0)
+    # The root of |loading + n × rise|² = limit², as 1 / n so that no rise needs no special case.
     rise = island.loading_per_pu @ change
     along = (rise * np.conj(island.loading)[:, None]).real
     spare = np.maximum(1 - np.abs(island.loading) ** 2, LOADING_TOLERANCE)[:, None]
     by_current = ((along + np.sqrt(along**2 + spare * (rise.real**2 + rise.imag**2))) / spare).max(axis=0)
-
-    kw = 1 / np.maximum(by_voltage, by_current)
-    # The grid is linear in current, not in power: that current delivers less at the sagged voltage.
-    return np.asarray(kw * np.maximum(1 - kw * sag[at, np.arange(len(at))] / level[at], 0))
+    return np.asarray(1 / np.maximum(by_voltage, by_current))

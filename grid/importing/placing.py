@@ -192,7 +192,7 @@ def _fill(feeder: Feeder, xy: Floats, ends: Ints, log: Log) -> None:
         )
     laplacian = sparse.csr_array(csgraph.laplacian(links + links.T))[missing]
     xy[missing] = linalg.splu(laplacian[:, missing].tocsc()).solve(-(laplacian[:, ~missing] @ xy[~missing]))
-    real = [name for name in names[missing] if feeder.buses[name].can_host is not False]
+    real = [name for name in names[missing] if feeder.buses[name].can_host]
     if real:
         log.note(
             f"{feeder.name}: placed {len(real):,} buses without coordinates by their neighbours: "

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from geo.arrays import Ints
+from geo.arrays import Floats, Ints
 from grid.model import Grid
 from grid.powerflow import Flow, series_ohm
 
@@ -25,6 +25,7 @@ class Island:
     """
 
     buses: Ints
+    mva: Phasors
     voltage: Phasors
     loading: Phasors
     loading_per_pu: Any
@@ -32,12 +33,21 @@ class Island:
 
     def voltage_change(self, at: Ints, kva: complex) -> Phasors:
         """Return each bus's change of voltage (rows) for ``kva`` more load at each of ``at`` (columns)."""
-        count, columns = len(self.buses), np.arange(len(at))
-        current = -np.conj(kva / 1000 / self.voltage[at])
-        given = np.zeros((2 * count, len(at)), order="F")
-        given[at, columns], given[count + at, columns] = current.real, current.imag
-        change = self.factors.solve(given)
-        return np.asarray(change[:count] + 1j * change[count:])
+        drawn = np.zeros((len(self.buses), len(at)), complex)
+        drawn[at, np.arange(len(at))] = np.conj(kva / 1000 / self.voltage[at])
+        return self._answer(drawn)
+
+    def corrected(self, at: Ints, kw: Floats, change: Phasors) -> Phasors:
+        """Take the linear ``change`` for ``kw`` at each of ``at`` one Newton step nearer to the true one."""
+        voltage, columns = self.voltage[:, None], np.arange(len(at))
+        relative = change / (voltage + change)
+        missed = self.mva[:, None] / voltage**2 * change * relative  # mva / V, less its tangent
+        missed[at, columns] -= kw / 1000 / self.voltage[at] * relative[at, columns]
+        return change + self._answer(np.conj(missed))
+
+    def _answer(self, drawn: Phasors) -> Phasors:
+        change = self.factors.solve(-np.vstack([drawn.real, drawn.imag]))
+        return np.asarray(change[: len(drawn)] + 1j * change[len(drawn) :])
 
 
 def islands(grid: Grid, year: int, flow: Flow) -> Iterator[Island]:
@@ -79,6 +89,7 @@ def islands(grid: Grid, year: int, flow: Flow) -> Iterator[Island]:
         touched = np.unique(columns.indices)
         yield Island(
             members,
+            mva[members],
             voltage[members],
             loading[touched],
             columns.tocsr()[touched],
