@@ -6,6 +6,8 @@ from .run import plan as plan
 from .study.file import read_study as read_study
 from .study.settings import Study as Study
 from .validation.run import validate as validate
+from .whatif.ensemble.run import ensemble as ensemble
 from .whatif.given.run import evaluate as evaluate
+from .whatif.simulation.run import simulate as simulate
 from .whatif.stress.run import stress as stress
 from .whatif.sweep.run import sweep as sweep

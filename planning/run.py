@@ -21,6 +21,14 @@ def plan(study: Study | None = None, *, log: Log | None = None) -> Plan:
 
 def propose(scenario: Scenario, log: Log, *, threads: int = 2) -> Proposal:
     """Run the study's method. The number of threads changes only the time that it takes."""
+    if (confidence := scenario.study.confidence) is not None:
+        from planning.methods.confidence import with_confidence
+
+        return with_confidence(scenario, confidence, lambda design: _by_method(design, log, threads), log)
+    return _by_method(scenario, log, threads)
+
+
+def _by_method(scenario: Scenario, log: Log, threads: int) -> Proposal:
     if scenario.study.method == "paper":
         from planning.methods.paper.method import plan_by_paper
 

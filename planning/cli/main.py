@@ -23,6 +23,8 @@ COMMANDS = {
     "evaluate": "Score your own stations, or an edited plan, beside the original",
     "sweep": "Make one plan for each budget, fleet size or target",
     "stress": "Try a plan against other EV futures",
+    "simulate": "Simulate whole days at a plan's stations, arrival by arrival",
+    "ensemble": "Plan on many synthetic grids, to see which choices hold",
     "validate": "Score how like a real feeder the synthetic grid is",
     "reproduce": "Draw the paper's figures beside what it reports",
 }

@@ -15,6 +15,7 @@ from planning.output.summary import FORMAT_VERSION
 
 GEOMETRY_TYPES = {
     "boundary": "MultiPolygon", "regions": "MultiPolygon", "clusters": "MultiPolygon",
+    "areas": "MultiPolygon",
     "roads": "LineString", "lines": "LineString",
     "buses": "Point", "stations": "Point", "dg": "Point",
 }  # fmt: skip

@@ -82,8 +82,3 @@ def require_count(name: str, value: object, least: int, most: int = MAX_RUNS) ->
     """Refuse an option that is not a whole number in its range."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         raise InputError(f"{name} is {value!r}, but should be a whole number from {least:,} to {most:,}.")
-
-
-def stacked(results: Sequence[Result]) -> Result:
-    """Join runs whose arrays have equal shapes, with the run as the first axis."""
-    return {name: np.array([result[name] for result in results]) for name in results[0]}

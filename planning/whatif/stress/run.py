@@ -10,8 +10,8 @@ from geo.log import Log
 from planning.result import Plan
 from planning.whatif.futures import FixedPlan, city_figures, draw_evs, with_evs
 from planning.whatif.outcome import as_plan
-from planning.whatif.runs.job import Result
-from planning.whatif.runs.runner import Runner, require_count, stacked
+from planning.whatif.runs.job import Result, stacked
+from planning.whatif.runs.runner import Runner, require_count
 from planning.whatif.stress.result import Stress
 
 

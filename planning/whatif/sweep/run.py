@@ -10,13 +10,9 @@ import pandas as pd
 from geo.errors import InputError
 from geo.log import Log
 from planning.evaluation.costs import ROUNDING
-from planning.evaluation.evaluator import evaluate_allocation
-from planning.output.summary import summarise
-from planning.run import propose
-from planning.scenario.build import populate
 from planning.scenario.city import City, read_city, with_place_fetched
-from planning.station.queue import ratio
 from planning.study.settings import Study
+from planning.whatif.one_plan import pass_on_warnings, plan_in, table_of
 from planning.whatif.runs.job import Result
 from planning.whatif.runs.runner import Runner, require_count
 from planning.whatif.sweep.result import VARIED, Sweep
@@ -48,10 +44,8 @@ def sweep(
     # Only a budget that binds makes a method look for the smallest one. A budget of 0 always does.
     planned = [*checked, 0.0] if vary == "budget" and 0 not in checked else checked
     results = runner.map("sweep", _one_plan, shared, planned, f"Planning for each {VARIED[vary]}", log)
-    for result in results[: len(checked)]:
-        for warning in result["warnings"].tolist():
-            log.warn(warning)
-    rows = pd.DataFrame([{k: v.item() for k, v in result.items() if k != "warnings"} for result in results])
+    pass_on_warnings(results[: len(checked)], log)
+    rows = table_of(results)
     if vary == "budget":
         rows = best_affordable(rows).assign(required_budget=rows["required_budget"].min())
     return Sweep(study, vary, rows.iloc[: len(checked)], list(log.warnings))
@@ -92,26 +86,5 @@ def _varied(study: Study, vary: str, value: float) -> Study:
 
 
 def _one_plan(shared: tuple[Study, City, str], value: float) -> Result:
-    (study, city, vary), log = shared, Log()
-    scenario = populate(_varied(study, vary, value), city, log)
-    proposal = propose(scenario, log, threads=1)
-    evaluation = evaluate_allocation(scenario, proposal.allocation)
-    summary = summarise(evaluation, study.method, proposal.required_budget, log)
-    years = pd.DataFrame(summary["years"])
-
-    def over_the_years(share: str, weight: str, empty: float = 0.0) -> float:
-        return float(ratio(years[share] @ years[weight], years[weight].sum(), empty=empty))
-
-    return {
-        "value": value,
-        "total_cost": summary["total_cost"],
-        **{name: summary["years"][-1][name] for name in ("stations", "chargers", "dg_kw")},
-        "rejection": over_the_years("rejection", "requests"),
-        "access": over_the_years("access", "evs", empty=1.0),
-        "utilisation": over_the_years("utilisation", "chargers"),
-        **{name: summary[name] for name in ("shortfall", "targets_met", "present_cost")},
-        "units": summary["years"][-1]["units"],
-        "required_budget": np.nan if proposal.required_budget is None else proposal.required_budget,
-        "missed": ", ".join(sorted({miss["target"] for miss in summary["unmet"]})),
-        "warnings": np.array(log.warnings, dtype=str),
-    }
+    study, city, vary = shared
+    return {"value": value} | plan_in(city, _varied(study, vary, value))[1]

@@ -1,0 +1,47 @@
+"""`chargegrid ensemble`."""
+
+import argparse
+
+from geo.log import Log
+from planning.cli.options import add_out, add_study, print_table, study_from
+from planning.cli.whatif_options import add_runs, add_workers, workers_from
+
+FIGURES = {"total_cost": "Total cost", "stations": "Stations", "chargers": "Chargers", "dg_kw": "DG kW"}
+QUANTILES = {"Least": 0.0, "P10": 0.1, "P50": 0.5, "P90": 0.9, "Most": 1.0}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_runs(parser, "grids to plan on", 20)
+    parser.add_argument(
+        "--area-m", type=float, metavar="X", help="the width of the map's hexagons (default: about access_m)"
+    )
+    add_workers(parser)
+    add_out(parser)
+    add_study(parser)
+
+
+def run(arguments: argparse.Namespace, log: Log) -> int:
+    study = study_from(arguments, log)
+
+    from planning.output.folder import publishing
+    from planning.whatif.ensemble.run import ensemble
+
+    with publishing(arguments.out) as staged:
+        result = ensemble(
+            study, runs=arguments.runs, area_m=arguments.area_m, **workers_from(arguments), log=log
+        )
+        result.write_files(staged)
+    log.progress("Done", 1, 1)
+    table = result.table
+    rows = [
+        [label, *(f"{table[name].quantile(share):,.0f}" for share in QUANTILES.values())]
+        for name, label in FIGURES.items()
+    ]
+    print_table(["", *QUANTILES], rows)
+    print(f"\n{table['targets_met'].sum():,} of {len(table):,} plans meet all targets.")
+    print(
+        f"{len(result.robust_areas):,} of {len(result.areas):,} areas, {result.area_m:,.0f} m wide, "
+        "get a station on over 80% of the grids."
+    )
+    print(f"Written to {arguments.out}: start with ensemble.html, or open ensemble.gpkg in QGIS.")
+    return 0

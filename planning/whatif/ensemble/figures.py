@@ -1,0 +1,69 @@
+"""The map and the charts of ensemble.html."""
+
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from planning.output.qgis.style import BLUES
+from planning.pages.charts import BLUE, INK
+from planning.pages.map.sheet import Layer, Sheet, Step, Style
+from planning.whatif.axes import as_amounts
+from planning.whatif.ensemble.result import BREAKS, CLASS_LABEL, Ensemble
+
+
+def ensemble_sheet(result: Ensemble) -> Sheet:
+    """Return the map, with a step for each year."""
+    frames, steps, city = [], [], result._city
+    for year in result.study.calendar_years:
+        share = result.areas[f"share_{year}"]
+        style = np.searchsorted(BREAKS[1:-1], share)
+        frames.append(result.areas.assign(share=share, style=style))
+        counts = [(share > BREAKS[-2]).sum(), (share == 0).sum()]
+        labels = [f"areas on over {BREAKS[-2]:.0%} of grids", "areas on none"]
+        steps.append(Step(str(year), [(f"{n:,}", label) for n, label in zip(counts, labels, strict=True)]))
+    styles = [
+        Style(CLASS_LABEL.format(*ends), fill=colour[:7], stroke="#ffffff", width=0.5)
+        for ends, colour in zip(pairwise(BREAKS), BLUES, strict=True)
+    ]
+    popup = {
+        "Grids with a station by this year": "{share:.0%}",
+        "Mean new chargers in the last year": "{chargers:,.1f}",
+        "Mean DG in the last year": "{dg_kw:,.0f} kW",
+    }
+    return Sheet(
+        title="How often an area gets a station",
+        subtitle=f"{len(result.table):,} synthetic grids",
+        boundary=city.area.to_frame(),
+        roads=city.roads.to_frame(),
+        below=[Layer("Has a new station on", frames, styles, heading="Area {area_id}", popup=popup)],
+        steps=steps,
+        roads_label="Roads" if result.study.roads is not None else "Synthetic roads",
+    )
+
+
+def draw_spread(name: str, title: str, axes: Axes, result: Ensemble) -> None:
+    """A histogram of one figure over the grids."""
+    values = result.table[name]
+    bins = np.histogram_bin_edges(values, "sturges")
+    if values.dtype.kind == "i":
+        width = max(round(bins[1] - bins[0]), 1)
+        bins = np.arange(values.min() - 0.5, values.max() + width, width)
+    axes.hist(values, bins.tolist(), color=BLUE, edgecolor="white")
+    axes.axvline(values.median(), color=INK, linestyle="--", linewidth=1, label="Median")
+    axes.set(title=title, ylabel="Grids")
+    as_amounts(axes.xaxis)
+    as_amounts(axes.yaxis)
+    axes.legend()
+
+
+CHARTS = {
+    partial(draw_spread, name, title): caption
+    for name, title, caption in (
+        ("total_cost", "Total cost", "What each grid's plan spends in all, undiscounted."),
+        ("dg_kw", "DG, kW", "The distributed generation that stands in the last year."),
+        ("stations", "Stations", "The stations in the last year."),
+        ("chargers", "Chargers", "The chargers in the last year."),
+    )
+}

@@ -1,0 +1,61 @@
+"""One plan among many, as a row of figures."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from geo.log import Log
+from planning.evaluation.evaluator import Evaluation, evaluate_allocation
+from planning.output.summary import summarise
+from planning.run import propose
+from planning.scenario.build import populate
+from planning.scenario.city import City
+from planning.station.queue import ratio
+from planning.study.settings import Study
+from planning.whatif.runs.job import Result
+
+SHOWN_WARNINGS = 5
+
+
+def plan_in(city: City, study: Study) -> tuple[Evaluation, Result]:
+    """Plan as `plan` does, on one core. Counts are the last year's, and shares are over all years."""
+    log = Log()
+    scenario = populate(study, city, log)
+    proposal = propose(scenario, log, threads=1)
+    evaluation = evaluate_allocation(scenario, proposal.allocation)
+    summary = summarise(evaluation, study.method, proposal.required_budget, log)
+    years = pd.DataFrame(summary["years"])
+
+    def over_the_years(share: str, weight: str, empty: float = 0.0) -> float:
+        return float(ratio((years[share] * years[weight]).sum(), years[weight].sum(), empty=empty))
+
+    return evaluation, {
+        "total_cost": summary["total_cost"],
+        **{name: summary["years"][-1][name] for name in ("stations", "chargers", "dg_kw")},
+        "rejection": over_the_years("rejection", "requests"),
+        "access": over_the_years("access", "evs", empty=1.0),
+        "utilisation": over_the_years("utilisation", "chargers"),
+        **{name: summary[name] for name in ("shortfall", "targets_met", "present_cost")},
+        "units": summary["years"][-1]["units"],
+        "required_budget": np.nan if proposal.required_budget is None else proposal.required_budget,
+        "missed": ", ".join(sorted({miss["target"] for miss in summary["unmet"]})),
+        "warnings": np.array(log.warnings, dtype=str),
+    }
+
+
+def table_of(results: Sequence[Result]) -> pd.DataFrame:
+    """Return a row of single figures for each plan."""
+    return pd.DataFrame([{k: v.item() for k, v in result.items() if v.ndim == 0} for result in results])
+
+
+def pass_on_warnings(results: Sequence[Result], log: Log) -> None:
+    """Repeat the commonest warnings of some plans."""
+    counts = Counter(warning for result in results for warning in result["warnings"].tolist())
+    for warning, count in counts.most_common(SHOWN_WARNINGS):
+        log.warn(f"In {count:,} of {len(results):,} plans: {warning}")
+    if len(counts) > SHOWN_WARNINGS:
+        log.warn(
+            f"The plans gave {len(counts) - SHOWN_WARNINGS:,} more warnings. 'chargegrid plan' shows all."
+        )
