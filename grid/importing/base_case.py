@@ -84,7 +84,8 @@ def warn_of_violations(
     if len(high):
         log.warn(
             f"{name}: the voltage is already above {HIGH_VOLTAGE_PU:g} pu at {len(high):,} of the buses, "
-            f"up to {flow.voltage_pu[high].max():.3f} pu: {some(ids[high])}. Check their voltage levels and taps."
+            f"up to {flow.voltage_pu[high].max():.3f} pu: {some(ids[high])}. "
+            "Check their voltage levels and taps."
         )
     over = np.flatnonzero(flow.loading > 1)
     if len(over):

@@ -9,8 +9,9 @@ import pyproj
 
 from geo.errors import InputError
 from geo.log import Log
-from grid.importing.dss_syntax import statements
+from grid.importing.dss_syntax import Statement, statements
 
+_PLAIN_NUMBERS = "the coordinates are not two plain numbers. Write them without thousands separators."
 _LIKELY_NAME = re.compile(r"(?i).*(coord|xy|lat_?lon).*\.(dss|dat|csv|txt)")
 
 
@@ -22,11 +23,14 @@ class Coordinates:
         self.crs: pyproj.CRS | None = None
         self._encoding = encoding
 
-    def add(self, cells: list[str]) -> None:
-        """Add a row of a name, x and y. Other rows, such as a header, are passed over."""
-        with suppress(ValueError):
+    def add(self, line: Statement, cells: list[str]) -> None:
+        """Add a row of a name, x and y. A header or a row with a blank is passed over."""
+        try:
             name, x, y = cells[:3]
             self.xy[name.lower()] = float(x), float(y)
+        except ValueError:
+            if len(cells) > 2 and all(re.match(r"[-+.]?\d", cell) for cell in cells[1:3]):
+                raise line.fault(_PLAIN_NUMBERS) from None
 
     def read(self, file: Path, *, is_latitude_first: bool = False) -> None:
         """Add the rows of a file."""
@@ -34,7 +38,9 @@ class Coordinates:
             cells = [value for _, value in line.parameters]
             if ";" in cells[0]:  # saved by a spreadsheet, perhaps with decimal commas
                 cells = ".".join(cells).split(";")
-            self.add(cells[:1] + cells[2:0:-1] if is_latitude_first else cells)
+            elif len(cells) > 3 and re.search(r" -?\d{1,3} \d{3}\.", " ".join(cells)):
+                raise line.fault(_PLAIN_NUMBERS)
+            self.add(line, cells[:1] + cells[2:0:-1] if is_latitude_first else cells)
         if is_latitude_first:
             self.crs = pyproj.CRS.from_epsg(4326)
 

@@ -166,7 +166,7 @@ class Script:
                 self._not_run[f"{command} (its file {values[0]} is missing)"] += 1
         elif command == "setbusxy":
             named = dict(zip(("bus", "x", "y"), values, strict=False)) | dict(rest)
-            self.coordinates.add([named.get(name, "") for name in ("bus", "x", "y")])
+            self.coordinates.add(line, [named.get(name, "") for name in ("bus", "x", "y")])
         elif command == "var":
             self._variables |= dict(rest)
         elif command in UNSUPPORTED_COMMANDS:

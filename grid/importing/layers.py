@@ -1,5 +1,6 @@
 """A network from a layer or table of buses and one of lines."""
 
+import unicodedata
 from pathlib import Path
 
 import geopandas as gpd
@@ -111,10 +112,10 @@ def _column(rows: Rows, *names: str) -> str:
 def _ids(rows: Rows, column: str) -> list[str]:
     """Return ids as text. A column with a blank cell holds 7 as 7.0."""
     cells = rows.frame[column]
-    rows.refuse(cells.isna().to_numpy(), column, "is blank. Give a bus id")
-    return [
-        str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip() for cell in cells
-    ]
+    if cells.isna().any():
+        raise InputError(f"{rows.label}, row {cells.isna().idxmax()}: '{column}' is blank. Give a bus id.")
+    whole = (int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in cells)
+    return [unicodedata.normalize("NFC", str(cell)).strip() for cell in whole]
 
 
 def _flags(rows: Rows, name: str, default: bool) -> Bools:

@@ -166,7 +166,8 @@ def _scale_as_degrees(xy: Floats, ends: Ints, stated_m: Floats) -> float | None:
     metres = np.radians(xy) * 6_371_000 * (np.cos(np.radians(np.nanmedian(xy[:, 1]))), 1)
     scale = _scale(_spans(metres, ends), stated_m)
     spread = np.nanmedian(np.hypot(*(metres - np.nanmedian(metres, axis=0)).T))
-    return None if np.isnan(scale) and spread > FAR_FROM_ZERO_M else scale
+    is_drawing = spread > FAR_FROM_ZERO_M or np.nanmax(np.abs(xy)) <= 1
+    return None if np.isnan(scale) and is_drawing else scale
 
 
 def _spans(xy: Floats, ends: Ints) -> Floats:

@@ -1,3 +1,4 @@
+from copy import deepcopy
 from types import SimpleNamespace
 
 import pandapower as pp
@@ -32,7 +33,12 @@ def read(tmp_path):
 
 
 @pytest.fixture
-def net():
+def net(chain):
+    return deepcopy(chain)
+
+
+@pytest.fixture(scope="session")
+def chain():
     """110 kV at bus 0, a transformer to bus 1, and a chain of 1 km cables to bus 4."""
     net = pp.create_empty_network()
     for bus, kv in enumerate([110, 20, 20, 20, 20]):

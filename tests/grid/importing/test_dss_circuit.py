@@ -24,7 +24,8 @@ QUIRKS = {
     "open line": TIE + "Open Line.tie 2",
     "disabled line": TIE + "Disable Line.tie",
     "switch control": TIE + "New SwtControl.s SwitchedObj=Line.tie SwitchedTerm=1 state=open normal=open",
-    "unsupplied": "New Line.c b2 b3 switch=yes\nNew Line.d b3 b4\nNew Load.far bus1=b4 kw=50\nCalcv\nOpen Line.c 1",
+    "unsupplied": "New Line.c b2 b3 switch=yes\nNew Line.d b3 b4\nNew Load.far bus1=b4 kw=50\nCalcv\n"
+    "Open Line.c 1",
     "load multiplier": "Set loadmult=1.4",
     "constant impedance": "Load.one.model=2",
     "batch edit": "BatchEdit Load..* kw=700",
@@ -55,11 +56,12 @@ QUIRKS = {
     "reactor": "New Reactor.r bus1=b2 bus2=b3 r=0.1 x=2\nNew Load.far bus1=b3 kw=500",
     "generator": "New Generator.g bus1=b2 kv=12.47 kw=2500 pf=1",
     "solar": "New PVSystem.p bus1=b2 kv=12.47 kva=900 pmpp=800 irradiance=0.5",
-    "second source": "New Vsource.two bus1=b3 basekv=12.47 pu=1.02\nNew Line.c b2 b3 linecode=main length=1 units=km",
+    "second source": "New Vsource.two bus1=b3 basekv=12.47 pu=1.02\n"
+    "New Line.c b2 b3 linecode=main length=1 units=km",
     "transformer": TRANSFORMER + "taps=[1.025 1] %noloadloss=0.3 %imag=1" + LOW,
     "secondary tap": TRANSFORMER + "taps=[1 1.05]" + LOW,
-    "three windings": "New Transformer.t windings=3 buses=[b2 mid low] kvs=[12.47 4.16 0.48] kvas=[900 900 900] "
-    "xhl=5 xht=7 xlt=4\nNew Load.mid bus1=mid kv=4.16 kw=400" + LOW,
+    "three windings": "New Transformer.t windings=3 buses=[b2 mid low] kvs=[12.47 4.16 0.48] "
+    "kvas=[900 900 900] xhl=5 xht=7 xlt=4\nNew Load.mid bus1=mid kv=4.16 kw=400" + LOW,
     "autotransformer": "New AutoTrans.t buses=[b2 mid] kvs=[12.47 4.16] kvas=[900 900] xhx=4\n"
     "New Load.mid bus1=mid kv=4.16 kw=400",
     "regulator bank": "".join(
@@ -76,7 +78,8 @@ QUIRKS = {
     "split-phase services": "".join(
         f"New Transformer.s{n} phases=1 windings=3 buses=[b2.{n} x{n}.1.0 x{n}.0.2] kvs=[7.2 0.12 0.12] "
         "kvas=[50 50 50] %rs=[0.6 1.2 1.2] xhl=2.04 xht=2.04 xlt=1.36\n"
-        f"New Line.s{n} x{n}.1.2 home{n}.1.2 phases=2 rmatrix=[0.4|0.1 0.4] xmatrix=[0.2|0.1 0.2] length=0.05\n"
+        f"New Line.s{n} x{n}.1.2 home{n}.1.2 phases=2 rmatrix=[0.4|0.1 0.4] xmatrix=[0.2|0.1 0.2] "
+        "length=0.05\n"
         f"New Load.s{n} bus1=home{n}.1.2 phases=2 kv=0.208 kw=30\n"
         for n in "123"
     ),
@@ -185,6 +188,14 @@ def test_latitude_and_longitude(read, script, tmp_path):
     assert result.buses.to_crs(4326).geometry["b2"].coords[0] == pytest.approx((8.0268, 48))
 
 
+@pytest.mark.parametrize("row", ['b1,"1,000.5",0', "b1;1.000,5;0", "b1,1 000.5,0"])
+def test_coordinates_with_thousands_separators_are_refused(read, script, tmp_path, row):
+    file = script()
+    (tmp_path / "xy.csv").write_text(f"src,0,0\n{row}\n")
+    with pytest.raises(InputError, match="line 2: the coordinates are not two plain numbers"):
+        read(file)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_scripts_from_windows_in_a_zip(read, script, tmp_path, encoding):
     expected = read(script("Load.one.kw=800")).voltage
@@ -213,7 +224,8 @@ def test_only_the_circuit_reaches_the_engine(read, script, tmp_path, monkeypatch
         "New Loadshape.day npts=2 mult=[1 2] action=dblsave\n~ action=sngsave\nLoad.one.daily=day\n"
         "New EnergyMeter.m Line.a\nSet DemandInterval=yes tracecontrol=yes editor=myeditor datapath=results"
     )
-    reports = "DOScmd echo done\ndos echo done\nSolve\nShow voltages\nExport currents\nSave circuit\nPlot\nFileedit x"
+    reports = "DOScmd echo done\ndos echo done\nSolve\nShow voltages\n"
+    reports += "Export currents\nSave circuit\nPlot\nFileedit x"
     file = script(extras, tail=f"Buscoords xy.csv\n{reports}")
     result = read(file)
     assert result.voltage.to_dict() == pytest.approx(expected.to_dict(), abs=1e-6)

@@ -31,7 +31,8 @@ def spur(net, kv=20):
 def three_windings(net, **settings):
     return pp.create_transformer3w_from_parameters(
         net, 0, spur(net), spur(net, 10), 110, 21, 10, 6, 4, 2.5, 10, 7, 12, 0.3, 0.35, 0.4, 8, 0.5,
-        tap_neutral=0, tap_pos=2, tap_step_percent=1.5, tap_changer_type="Ratio", tap_step_degree=0, **settings,
+        tap_neutral=0, tap_pos=2, tap_step_percent=1.5, tap_changer_type="Ratio", tap_step_degree=0,
+        **settings,
     )  # fmt: skip
 
 
