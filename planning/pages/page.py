@@ -9,7 +9,7 @@ SHARED_TEMPLATES = Path(__file__).parent / "templates"
 
 
 def render(template: Path, **context: Any) -> str:
-    """Fill a Jinja template, which may extend ``base.html`` and use the filters ``number`` and ``percent``."""
+    """Fill a Jinja template, which may extend ``base.html`` and use the filters number and percent."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([template.parent, SHARED_TEMPLATES]),
         autoescape=True,

@@ -1,30 +1,54 @@
 """What the map and the report both say of a plan, in plain words."""
 
+import re
 from collections.abc import Mapping
+from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
-from geo.reading.options import split_source
-from geo.reading.vectors import OSM
+from planning.study.settings import FILE_SETTINGS, Study
 
 if TYPE_CHECKING:
     from planning.result import Plan
 
 OSM_CREDIT = "Map data © OpenStreetMap contributors (ODbL)."
+OSM_FILE = re.compile(r"(?<![a-z])osm(nx)?(?![a-z])|openstreetmap|\.pbf|\.graphml", re.IGNORECASE)
 TARGETS = ("rejection", "access", "utilisation")  # any other miss is a broken limit
 
 
 def short(value: float) -> str:
     """Write an amount in little room: 950, 48,200, 1.64 M."""
-    for unit, letter in ((1e12, "T"), (1e9, "bn"), (1e6, "M")):
-        if round(value) >= unit * 0.9995 and round(value) >= 1e6:
-            scaled = value / unit
-            return f"{scaled:,.{2 if scaled < 9.995 else 1 if scaled < 99.95 else 0}f} {letter}"
+    rounded = float(f"{value:.3g}")
+    for unit, letter in ((1e12, "tn"), (1e9, "bn"), (1e6, "M")):
+        if rounded >= unit and round(value) >= 1e6:
+            scaled = rounded / unit
+            return f"{scaled:,.{2 if scaled < 10 else 1 if scaled < 100 else 0}f} {letter}"
     return f"{value:,.0f}"
 
 
 def distance(metres: float) -> str:
     """Write a distance: 800 m, 1.2 km."""
     return f"{metres / 1000:,g} km" if metres >= 1000 else f"{metres:g} m"
+
+
+def share(value: float, *, least: float = 0, most: float = 1) -> str:
+    """Write a share in percent, with as many digits as it takes to show that it misses a bound."""
+    missed = least if value < least else most if value > most else None
+    texts = [f"{value:.{digits}%}" for digits in (1, 2, 3, 4)]
+    telling = (
+        text for digits, text in enumerate(texts, 1) if missed is None or text != f"{missed:.{digits}%}"
+    )
+    return next(telling, texts[0])
+
+
+def service(study: Study, year: Mapping[str, Any]) -> dict[str, str]:
+    """Write a year's access, rejection and utilisation. With no EVs they say nothing."""
+    if not year["evs"]:
+        return dict.fromkeys(TARGETS, "–")
+    return {
+        "rejection": share(year["rejection"], most=study.max_rejection),
+        "access": share(year["access"], least=study.min_access),
+        "utilisation": share(year["utilisation"], least=study.min_utilisation),
+    }
 
 
 def counted(count: int, noun: str) -> str:
@@ -53,7 +77,12 @@ def notices(summary: Mapping[str, Any]) -> list[str]:
 
 
 def credit(plan: "Plan") -> str:
-    """Credit OpenStreetMap if a note of the run names it, or the roads are one of its extracts or graphs."""
-    roads = plan.study.roads
-    extract = isinstance(roads, str) and split_source(roads)[0].suffix.lower() in (*OSM, ".graphml")
-    return OSM_CREDIT if extract or any("OpenStreetMap" in note for note in plan.summary["notes"]) else ""
+    """Credit OpenStreetMap if a note of the run names it, or an input's file name points to it."""
+    sources = [getattr(plan.study, name) for name in FILE_SETTINGS]
+    named = any(OSM_FILE.search(file_name(source)) for source in sources if isinstance(source, str))
+    return OSM_CREDIT if named or any("OpenStreetMap" in note for note in plan.summary["notes"]) else ""
+
+
+def file_name(source: str) -> str:
+    """Name an input without its folder, for pages are passed around."""
+    return PureWindowsPath(source).name  # which takes both kinds of slash

@@ -21,35 +21,38 @@ def plan_map(plan: "Plan") -> "folium.Map":
 
 def plan_sheet(plan: "Plan") -> Sheet:
     """Describe a plan's map, with a step for each year."""
+    warnings = wording.counted(len(plan.summary["warnings"]), "warning")
     return Sheet(
         title=plan.study.title,
-        subtitle=f"{wording.span(plan)} · total cost {plan.total_cost:,.0f}",
+        subtitle=f"{wording.span(plan)} · total cost {plan.total_cost:,.0f}"
+        + ("" if plan.targets_met else " · not all targets are met"),
         boundary=plan.layers["boundary"],
         roads=plan.layers["roads"],
         roads_label="Roads (synthetic)" if plan.summary["roads"] == "synthetic" else "Roads",
         below=[themes.regions(plan)],
         above=[themes.clusters(plan), *themes.grid(plan), themes.stations(plan), themes.generation(plan)],
         steps=[_step(plan, year) for year in plan.summary["years"]],
-        notices=wording.notices(plan.summary),
+        notices=wording.notices(plan.summary)
+        + [f"See the report for {warnings}."] * bool(plan.summary["warnings"]),
         credit=wording.credit(plan),
     )
 
 
 def _step(plan: "Plan", year: dict[str, Any]) -> Step:
     misses = [miss for miss in plan.summary["unmet"] if miss["year"] in (year["year"], None)]
-    has_evs = year["evs"] > 0
+    service = wording.service(plan.study, year)
     figures = [
         (f"{year['stations']:,}", "station" if year["stations"] == 1 else "stations"),
         (f"{year['chargers']:,}", "charger" if year["chargers"] == 1 else "chargers"),
         (wording.short(year["cost"]), f"spent in {year['year']}"),
-        (wording.short(year["evs"]), "electric vehicles"),
-        (f"{year['access']:.1%}" if has_evs else "–", f"within {wording.distance(plan.study.access_m)}"),
-        (f"{year['rejection']:.1%}" if has_evs else "–", "turned away at peak"),
+        (wording.short(year["evs"]), "EVs"),
+        (service["access"], f"within {wording.distance(plan.study.access_m)}"),
+        (service["rejection"], "turned away"),
     ]
     if any(miss["target"] not in wording.TARGETS for miss in misses):
         verdict = "The plan breaks a limit"
     elif misses:
         verdict = f"Targets not met in {year['year']}"
     else:
-        verdict = f"Targets met in {year['year']}" if has_evs else f"No EVs to serve in {year['year']}"
+        verdict = f"Targets met in {year['year']}" if year["evs"] else f"No EVs to serve in {year['year']}"
     return Step(str(year["year"]), figures, verdict, [miss["message"] for miss in misses])

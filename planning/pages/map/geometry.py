@@ -8,6 +8,7 @@ import shapely
 from geo.arrays import Floats, Ints, Shapes
 
 APART = 1.0  # parts further from each other than this many times the root of the whole area are shown apart
+HEADINGS = 12  # classes of direction within half a turn
 
 
 def nearby_groups(polygons: Shapes) -> list[Any]:
@@ -21,15 +22,12 @@ def nearby_groups(polygons: Shapes) -> list[Any]:
 
 
 def joined(lines: Shapes) -> Shapes:
-    """Join each LineString to the one before it, where it starts at that one's end."""
-    xy, rows = shapely.get_coordinates(lines, return_index=True)
-    if not len(xy):
-        return lines[:0]
-    first = np.diff(rows, prepend=-1) > 0
-    continues = first & np.append(False, (xy[1:] == xy[:-1]).all(axis=1))
-    return np.asarray(
-        shapely.linestrings(xy[~continues], indices=np.cumsum(first & ~continues)[~continues] - 1)
-    )
+    """Join LineStrings that meet end to end and head much the same way, also across junctions."""
+    xy, counts = shapely.get_coordinates(lines), shapely.get_num_coordinates(lines)
+    east, north = (xy[np.cumsum(counts) - 1] - xy[np.cumsum(counts) - counts]).T
+    heading = np.floor(np.arctan2(north, east) / np.pi * HEADINGS) % HEADINGS
+    groups = [shapely.multilinestrings(lines[heading == one]) for one in np.unique(heading)]
+    return np.asarray(shapely.get_parts(shapely.line_merge(np.array(groups, dtype=object))))
 
 
 def simplified(lines: Shapes, tolerance_m: float) -> Shapes:
@@ -47,7 +45,9 @@ def paths(shapes: Shapes) -> tuple[Floats, Ints, Ints]:
     kinds, counts = shapely.get_type_id(shapes), shapely.get_num_coordinates(shapes)
     are_polygons = shapely.get_dimensions(shapes).max(initial=0) == 2
     # Taking shapes apart is slow, and nearly all are one path already.
-    plain = (kinds <= shapely.GeometryType.LINESTRING) | (counts <= 6) & are_polygons
+    plain = (kinds <= shapely.GeometryType.LINESTRING) | (
+        counts < 8
+    ) & are_polygons  # two rings take 8 vertices
     if are_polygons:
         single = np.flatnonzero(~plain & (shapely.get_num_geometries(shapes) == 1))
         plain[single] = shapely.get_num_interior_rings(shapely.get_geometry(shapes[single], 0)) == 0

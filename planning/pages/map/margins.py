@@ -12,10 +12,11 @@ from planning.pages.map.pen import Pen
 from planning.pages.map.sheet import Layer, Sheet, Step, Style
 
 WIDTH, HEIGHT, EDGE = 1600, 1100, 24
-MAP_BOX = Bbox.from_extents(EDGE, 72, 1170, HEIGHT - 76)
+MAP_BOX = Bbox.from_extents(EDGE, 72, 1170, HEIGHT - 80)
 COLUMN = MAP_BOX.x1 + 30  # the left of the legend
 ROOM = WIDTH - EDGE - COLUMN
-FIGURE_PX, ROW_PX = 62, 28
+FIGURE_PX, ROW_PX = 70, 33
+LEGIBLE_PX = 4  # markers that are all smaller than this show no differences in size
 MET, MISSED, SWATCH_EDGE = "#00694c", "#a84400", "#b6bec7"
 
 
@@ -23,49 +24,48 @@ def draw_step(pen: Pen, step: Step) -> None:
     """Write a step's label, figures and verdict."""
     pen.text(COLUMN, HEIGHT - 56, step.label, 46, bold=True, room=ROOM)
     for index, (value, label) in enumerate(step.figures):
-        x, y = COLUMN + index % 2 * ROOM / 2, MAP_BOX.y1 - 22 - index // 2 * FIGURE_PX
-        pen.text(x, y, value, 27, bold=True, room=ROOM / 2 - 10)
-        pen.text(x, y - 23, label, 18, colour=GREY, room=ROOM / 2 - 10)
+        x, y = COLUMN + index % 2 * ROOM / 2, MAP_BOX.y1 - 24 - index // 2 * FIGURE_PX
+        pen.text(x, y, value, 30, bold=True, room=ROOM / 2 - 10)
+        pen.text(x, y - 25, label, 21, colour=GREY, room=ROOM / 2 - 10)
     colour = MISSED if step.problems else MET
-    pen.text(COLUMN, _below_figures(step), step.verdict, 20, colour=colour, bold=True, room=ROOM)
+    pen.text(COLUMN, _below_figures(step), step.verdict, 23, colour=colour, bold=True, room=ROOM)
 
 
 def draw_surround(pen: Pen, sheet: Sheet, main: Panel) -> None:
     """Draw what is the same in every step."""
     pen.text(EDGE, HEIGHT - 56, sheet.title, 36, bold=True, room=MAP_BOX.width)
-    footer = textwrap.wrap(" ".join([*sheet.notices, sheet.credit]), 150, max_lines=2, placeholder="…")
+    footer = textwrap.wrap(" ".join([*sheet.notices, sheet.credit]), 145, max_lines=2, placeholder="…")
     for index, line in enumerate(footer):
-        pen.text(EDGE, MAP_BOX.y0 - 28 - 25 * index, line, 19, room=WIDTH - 2 * EDGE)
+        pen.text(EDGE, MAP_BOX.y0 - 28 - 25 * index, line, 20, room=WIDTH - 2 * EDGE)
     y = min(map(_below_figures, sheet.steps)) - 8 if sheet.steps[0].figures else MAP_BOX.y1 + 22
-    for layer in reversed(sheet.stack):
+    for layer in sheet.legend:
         if layer.shown:
             y = _legend(pen, layer, y, main)
 
 
 def _below_figures(step: Step) -> float:
-    return float(MAP_BOX.y1 - 22 - (len(step.figures) + 1) // 2 * FIGURE_PX)
+    return float(MAP_BOX.y1 - 24 - (len(step.figures) + 1) // 2 * FIGURE_PX)
 
 
 def _legend(pen: Pen, layer: Layer, y: float, main: Panel) -> float:
     """Draw a layer's entries below ``y``, and return where they end."""
-    y -= 8
+    y -= 10 if len(layer.styles) > 1 or layer.size else 0
     if len(layer.styles) > 1:
         y -= ROW_PX
-        pen.text(COLUMN, y, layer.name, 19, bold=True, room=ROOM)
+        pen.text(COLUMN, y, layer.name, 22, bold=True, room=ROOM)
     for style in layer.legend if layer.dimension == 2 else reversed(layer.legend):
         y -= ROW_PX
-        _swatch(pen, COLUMN + 14, y + 7, style, layer.dimension)
-        pen.text(COLUMN + 38, y, style.label, 19, room=ROOM - 38)
-    if len(layer.sample_sizes) > 1:
-        largest = main.largest_radius(layer)
-        x, y = COLUMN + 38, y - max(ROW_PX, largest + 18)
+        _swatch(pen, COLUMN + 14, y + 8, style, layer.dimension)
+        pen.text(COLUMN + 38, y, style.label, 22, room=ROOM - 38)
+    if len(layer.sample_sizes) > 1 and (full := main.full_radius(layer)) > LEGIBLE_PX:
+        x, y = COLUMN + 38, y - max(ROW_PX, full + 18)
         for size in layer.sample_sizes:
-            radius = layer.radii(np.array([size])) * largest
+            radius = layer.radii(np.array([size])) * full
             outline = Style("", stroke=GREY, symbol=layer.styles[-1].symbol, width=0.8)
             pen.markers(np.array([[x + radius[0], y + 6]]), radius, outline)
             x += 2.2 * radius[0] + 5
-            x += pen.text(x, y, f"{size:,g}", 17, colour=GREY) + 10
-        pen.text(x - 4, y, layer.size_unit, 17, colour=GREY, room=WIDTH - x)
+            x += pen.text(x, y, f"{size:,g}", 20, colour=GREY) + 10
+        pen.text(x - 4, y, layer.size_unit, 20, colour=GREY, room=WIDTH - x)
     return y
 
 

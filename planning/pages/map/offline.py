@@ -47,7 +47,7 @@ class OfflineMap(folium.Map):
     def _get_self_bounds(self) -> Any:
         return self._bounds
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> None:  # type: ignore[override]  # as in Folium
         """Put the page into the figure, and then what was added to the map."""
         figure = self.get_root()
         assert isinstance(figure, Figure)

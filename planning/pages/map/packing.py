@@ -31,16 +31,35 @@ def script_json(content: Any) -> str:
 
 
 def packed(values: Floats | Ints) -> str:
-    """Write rounded numbers with 5 bits a character; the sixth bit says that more follow. NaN is kept."""
+    """Write whole numbers with 5 bits a character; the sixth bit says that more follow.
+
+    The code 0 is a missing value, and 1 is followed by how often the value before it repeats.
+    """
     missing = ~np.isfinite(values)
-    whole = np.rint(np.where(missing, 0, values)).astype(np.int64)
-    codes = np.where(missing, 0, 2 * np.abs(whole) + (whole <= 0))
+    whole = np.where(missing, 0, values).astype(np.int64)
+    codes = np.where(missing, 0, 2 * np.abs(whole) + (whole <= 0) + 1)
+    starts = np.flatnonzero(np.diff(codes, prepend=-1))
+    repeats = np.diff(starts, append=len(codes)) - 1
+    tokens = np.column_stack([codes[starts], np.where(repeats == 1, codes[starts], 1), repeats])
+    codes = tokens[repeats[:, None] >= [0, 1, 2]]
     lengths = np.searchsorted(32 ** np.arange(1, 13), codes, side="right") + 1
     ends = np.cumsum(lengths)
     place = np.arange(lengths.sum()) - np.repeat(ends - lengths, lengths)
     sixes = np.repeat(codes, lengths) >> 5 * place & 31 | 32
     sixes[ends - 1] -= 32
-    return np.frombuffer(ALPHABET.encode(), np.uint8)[sixes].tobytes().decode()
+    return bytes(np.frombuffer(ALPHABET.encode(), np.uint8)[sixes]).decode()
+
+
+def packed_series(columns: Iterable[Floats | Ints]) -> list[str]:
+    """Pack a column of each frame, rounded, as differences: from the frame before, or else the row before."""
+    texts, before = [], np.empty(0)
+    for column in columns:
+        values = np.rint(column)
+        known = np.where(np.isfinite(values), values, 0)
+        base = np.append(before, np.append(0, known)[len(before) :])[: len(values)]
+        texts.append(packed(values - base))
+        before = known
+    return texts
 
 
 class Packer:
@@ -67,10 +86,8 @@ class Packer:
     def shapes(self, shapes: Shapes, *, exact: bool = False) -> dict[str, Any]:
         """Pack geometries of one dimension. Unless ``exact``, the grid is as coarse as the sheet allows."""
         xy, lengths, counts = paths(shapes)
-        longitude, latitude = self.degrees(xy)
-        world = np.column_stack([longitude / 360, -np.arcsinh(np.tan(np.radians(latitude))) / (2 * np.pi)])
         unit = 1 if exact else round(2 * self.sheet.detail_m)
-        grid = np.rint((world + 0.5) * 256 * 2**GRID_ZOOM / unit)
+        grid = np.rint(self._grid(xy) / unit)
         steps = np.diff(grid, axis=0, prepend=0).ravel()
         return {"unit": unit, "steps": packed(steps), "lengths": packed(lengths), "counts": packed(counts)}
 
@@ -83,35 +100,39 @@ class Packer:
         heading = _parsed(layer.heading, fields)
         popup = [[label, _parsed(text, fields)] for label, text in layer.popup.items()]
         starts = np.cumsum([len(frame) for frame in layer.frames])[:-1]
-        frames = [
-            {
-                "shape": packed(np.diff(used, prepend=0)),
-                "style": packed(styles_of(frame)),
-                "radius": packed(100 * layer.radii_of(frame)) if layer.dimension == 0 else "",
-                "values": {name: self._column(frame[name], field) for name, field in fields.items()},
-            }
-            for frame, used in zip(layer.frames, np.split(rows, starts), strict=True)
-        ]
         return {
             "dimension": layer.dimension,
             "shapes": self.shapes(shapes, exact=layer.dimension == 0),
-            "frames": frames,
+            "shape": packed_series(np.split(rows, starts)),
+            "style": packed_series(map(styles_of, layer.frames)),
+            "radius": packed_series(100 * layer.radii_of(frame) for frame in layer.frames),
+            "values": {
+                name: packed_series(self._numbers(frame[name], field) for frame in layer.frames)
+                for name, field in fields.items()
+            },
             "styles": [vars(style) for style in layer.styles],
             "gap": self.sheet.gap_m(layer) if layer.dimension < 2 else None,
+            "names": [[text, *self._grid(place[None])[0].round()] for text, place in layer.names],
             "badge": layer.badge,
             "heading": heading,
             "popup": popup,
             "fields": fields,
         }
 
-    def _column(self, values: pd.Series, field: dict[str, Any]) -> str:
+    def _grid(self, xy: Floats) -> Floats:
+        longitude, latitude = self.degrees(xy)
+        world = np.column_stack([longitude / 360, -np.arcsinh(np.tan(np.radians(latitude))) / (2 * np.pi)])
+        return np.asarray((world + 0.5) * 256 * 2**GRID_ZOOM)
+
+    def _numbers(self, values: pd.Series, field: dict[str, Any]) -> Floats:
+        """Return numbers in units of their last digit, and texts as their places in ``texts``."""
         if field:
-            return packed(values.to_numpy(float) * 10 ** (field["digits"] + 2 * field["percent"]))
+            return np.asarray(values.to_numpy(float) * 10 ** (field["digits"] + 2 * field["percent"]))
         codes, found = pd.factorize(values)
         found = pd.Index(found).astype(str)
         if len(fresh := found[self.texts.get_indexer(found) < 0].unique()):
             self.texts = self.texts.append(fresh)
-        return packed(np.diff(np.append(self.texts.get_indexer(found), -1)[codes], prepend=0))
+        return np.asarray(np.append(self.texts.get_indexer(found), np.nan)[codes])
 
 
 def _distinct(shapes: Shapes) -> tuple[Shapes, Ints]:

@@ -1,6 +1,6 @@
 """The map itself within a picture: the main area, and an inset for each part that lies far from it."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -25,7 +25,9 @@ class Panel:
         self.pen, self.sheet, self.box, self.caption = pen, sheet, box, caption
         corners = np.reshape(part.bounds, (2, 2))
         self.centre = corners.mean(axis=0)
-        self.per_metre = float(((box.size - (110 if caption else 50)) / np.ptp(corners, axis=0)).min())
+        self.per_metre = float(
+            ((np.array(box.size) - (110 if caption else 64)) / np.ptp(corners, axis=0)).min()
+        )
 
     def draw_ground(self) -> None:
         """Draw the box, and the area within it."""
@@ -34,7 +36,7 @@ class Panel:
         self._shapes(shapes_of(self.sheet.boundary), Style("", fill=LAND), closed=True)
         self.pen.clip = None
 
-    def draw(self, layers: Iterable[Layer], step: int) -> None:
+    def draw(self, layers: Sequence[Layer], step: int) -> None:
         """Draw layers as they are in a step."""
         self.pen.clip = self.box
         for layer in layers:
@@ -47,6 +49,9 @@ class Panel:
                 else:  # the edges between filled shapes would hide their colours
                     plain = replace(style, stroke=None) if style.fill else style
                     self._shapes(shapes[rows], plain, closed=layer.dimension == 2, alpha=self._opacity(layer))
+        for text, place in (name for layer in layers for name in layer.names):
+            x, y = self._pixels(place)
+            self.pen.text(x, y - 8, text, 22, bold=True, align="center")
         self.pen.clip = None
 
     def draw_scale(self) -> None:
@@ -62,15 +67,13 @@ class Panel:
             Style("", stroke=INK, width=1.4),
         )
         label = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
-        self.pen.text(right + 8, bottom, label, 18)
+        self.pen.text(right + 8, bottom, label, 20)
         self.pen.text(left - 4, self.box.y1 - 26, self.caption, 17, colour=GREY, room=self.box.width - 24)
 
-    def largest_radius(self, layer: Layer) -> float:
-        """Return the radius in pixels of a layer's largest marker."""
+    def full_radius(self, layer: Layer) -> float:
+        """Return the radius in pixels of a layer's full marker."""
         radius = LOOK.marker_share * self.sheet.gap_m(layer) * self.per_metre / ZOOM
-        return float(ZOOM * np.clip(radius, *LOOK.largest_radius_px)) * (
-            LOOK.badge_size if layer.badge else 1
-        )
+        return float(ZOOM * np.clip(radius, *LOOK.full_radius_px)) * (LOOK.badge_size if layer.badge else 1)
 
     def _opacity(self, layer: Layer) -> float:
         if layer is not self.sheet.road_layer:
@@ -79,7 +82,7 @@ class Panel:
         return float(np.clip(gap_px / LOOK.road_gap_px, *LOOK.road_opacity))
 
     def _pixels(self, xy: Floats) -> Floats:
-        return np.asarray((xy - self.centre) * self.per_metre + self.box.min + self.box.size / 2)
+        return np.asarray((xy - self.centre) * self.per_metre + self.box.get_points().mean(axis=0))
 
     def _shapes(self, shapes: Shapes, style: Style, *, closed: bool, alpha: float = 1) -> None:
         xy, lengths, counts = paths(shapes)
@@ -87,10 +90,14 @@ class Panel:
             self.pen.shapes(self._pixels(xy), lengths, counts, style, closed=closed, alpha=alpha)
 
     def _markers(self, layer: Layer, points: Shapes, shares: Floats, style: Style) -> None:
-        largest, order = self.largest_radius(layer), np.argsort(-shares, kind="stable")
-        xy = self._pixels(shapely.get_coordinates(points)) + layer.badge * largest * LOOK.badge_shift
-        edge = style.width * min(1, largest / ZOOM / 8) * (largest / ZOOM > 2.5)
-        self.pen.markers(xy[order], np.maximum(shares[order] * largest, 1), replace(style, width=edge))
+        full, order = self.full_radius(layer), np.argsort(-shares, kind="stable")
+        xy = self._pixels(shapely.get_coordinates(points)) + layer.badge * full * LOOK.badge_shift
+        edge = style.width * min(1, full / ZOOM / 8) * (full / ZOOM > 2.5)
+        self.pen.markers(
+            xy[order],
+            np.maximum(shares[order] * full, min(LOOK.legible_px * ZOOM, full / 2)),
+            replace(style, width=edge),
+        )
 
 
 def panels(pen: Pen, sheet: Sheet, box: Bbox) -> list[Panel]:

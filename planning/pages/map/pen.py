@@ -26,7 +26,7 @@ BATCH = 2000  # vertices in one path; the renderer refuses, or crawls through, v
 FONT = "DejaVu Sans"  # comes with Matplotlib
 SYMBOLS = {
     "circle": Path.unit_circle(),
-    "square": Path(Path.unit_rectangle().vertices * 1.76 - 0.88, closed=True),
+    "square": Path(np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) * 0.88, closed=True),
     "diamond": Path(np.array([(0, 1), (1, 0), (0, -1), (-1, 0), (0, 1)]) * 1.2, closed=True),
 }
 
@@ -37,7 +37,7 @@ class Pen:
     def __init__(self, width: int, height: int) -> None:
         self.clip: Bbox | None = None
         self._figure = Figure(figsize=(width / DPI, height / DPI), dpi=DPI)
-        self._renderer = RendererAgg(width, height, DPI)
+        self._renderer: Any = RendererAgg(width, height, DPI)  # type: ignore[no-untyped-call]
 
     def take(self) -> Image.Image:
         """Return what was drawn, and start a clean sheet."""
@@ -58,8 +58,7 @@ class Pen:
         shape_ends = np.append(0, ends)[np.cumsum(counts)]
         cuts = shape_ends[np.flatnonzero(np.diff(shape_ends // BATCH))]
         batches = [Path(*parts) for parts in zip(np.split(xy, cuts), np.split(codes, cuts), strict=True)]
-        dashes = (0, (5, 3)) if style.dashed else "solid"
-        self._draw(PathCollection(batches, alpha=alpha, linestyle=dashes, snap=False, **_paint(style)))
+        self._draw(PathCollection(batches, alpha=alpha, snap=False, **_paint(style)))
 
     def box(self, box: Bbox, style: Style) -> None:
         """Draw a rectangle."""
@@ -79,9 +78,9 @@ class Pen:
         self, x: float, y: float, words: str, size: float, *, colour: str = INK, bold: bool = False,
         align: Literal["left", "center", "right"] = "left", room: float = np.inf,
     ) -> float:  # fmt: skip
-        """Write one line on the baseline ``y``, smaller or cut short to fit its ``room``. Return its width."""
+        """Write a line on the baseline ``y``, smaller or cut short to fit ``room``. Return its width."""
         words, families = _drawable(words)
-        font = FontProperties(families, weight="bold" if bold else "normal", size=size)
+        font = FontProperties(families, weight="bold" if bold and families == [FONT] else "normal", size=size)
         if (width := self._width(words, font)) > room:
             font.set_size(size * max(room / width, 0.7) * 0.98)
             while (width := self._width(words, font)) > room and len(words) > 1:

@@ -14,19 +14,21 @@ from planning.pages.charts import INK
 from planning.pages.map.geometry import joined, nearby_groups, simplified
 
 OUTSIDE, LAND, ROAD = "#e9edf1", "#ffffff", "#6f7b88"
-SMALLEST_SHARE = 0.28  # no marker's radius is less than this share of the largest
+SMALLEST, SMALLEST_BADGE, LARGEST = 0.28, 0.42, 2.0  # radii, as shares of a full marker's
+FULL_QUANTILE = 0.97  # this size gets a full marker, so that one giant does not shrink all others
 
 
 @dataclass(frozen=True)
 class Look:
     """How marks follow the scale, in the page and in the pictures."""
 
-    marker_share: float = 0.3  # the largest marker's radius, over the mean gap between markers
-    largest_radius_px: tuple[float, float] = (1.2, 13.0)
-    badge_size: float = 0.62  # over the largest marker's radius
-    badge_shift: float = 0.95  # over the largest badge's radius
-    road_gap_px: float = 16.0  # roads that lie closer than this fade, or they would hide what is below
-    road_opacity: tuple[float, float] = (0.08, 0.6)
+    marker_share: float = 0.28  # a full marker's radius, over the mean gap between markers
+    full_radius_px: tuple[float, float] = (2.0, 12.0)
+    legible_px: float = 2.3  # smaller markers are raised to this radius, or to half of a full one
+    badge_size: float = 0.6  # over a full marker's radius
+    badge_shift: float = 0.8  # over a full badge's radius
+    road_gap_px: float = 7.0  # roads that lie closer than this fade, or they would hide what is below
+    road_opacity: tuple[float, float] = (0.1, 0.55)
 
 
 LOOK = Look()
@@ -41,7 +43,6 @@ class Style:
     stroke: str | None = None
     width: float = 1.0
     symbol: Literal["circle", "square", "diamond"] = "circle"
-    dashed: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +61,8 @@ class Layer:
         text and ``{name:,.1f}`` or ``{name:.1%}`` for numbers. A row with a missing value is left out.
     badge
         Draw the points smaller and up to the right, so that those of another layer stay in sight.
+    label
+        A format text that is written on each polygon.
     """
 
     name: str
@@ -71,6 +74,7 @@ class Layer:
     popup: Mapping[str, str] = field(default_factory=dict)
     shown: bool = True
     badge: bool = False
+    label: str = ""
 
     @cached_property
     def dimension(self) -> int:
@@ -83,24 +87,37 @@ class Layer:
         return [self.styles[index] for index in np.unique(np.concatenate(list(map(styles_of, self.frames))))]
 
     @cached_property
-    def largest(self) -> float:
-        """The largest size in any frame."""
-        sizes = (frame[self.size].to_numpy(float).max(initial=0) for frame in self.frames if self.size)
+    def full_size(self) -> float:
+        """The size that gets a full marker."""
+        sizes = (
+            frame[self.size].quantile(FULL_QUANTILE) for frame in self.frames if self.size and len(frame)
+        )
         return float(max(sizes, default=0)) or 1.0
 
-    @property
+    @cached_property
     def sample_sizes(self) -> list[float]:
-        """Round sizes for the legend, none beyond the largest."""
+        """Round sizes for the legend."""
         if self.size is None:
             return []
-        exponent = np.floor(np.log10(self.largest))
-        steps = np.outer(10 ** (exponent + np.array([-1, 0])), [1, 2, 5]).ravel()
+        exponent = np.floor(np.log10(self.full_size))
+        steps = np.outer(10 ** (exponent + np.array([-1, 0, 1])), [1, 2, 5]).ravel()
         whole = all(frame[self.size].dtype.kind == "i" for frame in self.frames)
-        return [float(size) for size in steps if whole <= size <= self.largest][-3:]
+        return [float(size) for size in steps if whole <= size <= 1.25 * self.full_size][-3:]
+
+    @cached_property
+    def names(self) -> list[tuple[str, Floats]]:
+        """The text of ``label`` for each row of the last frame, and where it stands."""
+        if not self.label:
+            return []
+        frame = self.frames[-1][~self.frames[-1].is_empty]
+        circles = shapely.maximum_inscribed_circle(shapes_of(frame))
+        centres = shapely.get_coordinates(circles)[::2]
+        return list(zip(map(self.label.format_map, frame.to_dict("records")), centres, strict=True))
 
     def radii(self, sizes: Floats) -> Floats:
-        """Return the radii of markers, as shares of the largest."""
-        return np.asarray(np.maximum(np.sqrt(sizes / self.largest), SMALLEST_SHARE))
+        """Return the radii of markers, as shares of a full one's."""
+        least = SMALLEST_BADGE if self.badge else SMALLEST
+        return np.asarray(np.clip(np.sqrt(sizes / self.full_size), least, LARGEST))
 
     def radii_of(self, frame: gpd.GeoDataFrame) -> Floats:
         """Return `radii` for a frame's rows."""
@@ -166,8 +183,18 @@ class Sheet:
         layers = [*self.below, self.road_layer, outline, *self.above]
         return [layer for layer in layers if layer.dimension >= 0]
 
+    @property
+    def legend(self) -> list[Layer]:
+        """The layers as the legend lists them: markers, badges, shading, lines, and those out of sight."""
+
+        def rank(layer: Layer) -> tuple[bool, int, int]:
+            kind = layer.badge if layer.dimension == 0 else 2 if layer in self.below else 3
+            return not layer.shown, kind, -self.stack.index(layer)
+
+        return sorted(self.stack, key=rank)
+
     def gap_m(self, layer: Layer) -> float:
-        """Return the mean gap between a layer's lines, or between the points of the fullest layer in sight."""
+        """Return the mean gap between a layer's lines, or between points in the fullest layer in sight."""
         if layer.dimension == 1:
             length_m = max(float(frame.length.sum()) for frame in layer.frames)
             return self.area_m2 / max(length_m, 1.0)

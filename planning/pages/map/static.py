@@ -3,12 +3,13 @@
 import io
 from collections.abc import Iterator
 
-from PIL import Image
+import numpy as np
+from PIL import Image, ImageColor
 
 from planning.pages.map import margins
 from planning.pages.map.panel import panels
 from planning.pages.map.pen import Pen
-from planning.pages.map.sheet import Sheet
+from planning.pages.map.sheet import LAND, OUTSIDE, Sheet
 
 
 def static_maps(sheet: Sheet) -> Iterator[bytes]:
@@ -16,6 +17,10 @@ def static_maps(sheet: Sheet) -> Iterator[bytes]:
     pen = Pen(margins.WIDTH, margins.HEIGHT)
     views = panels(pen, sheet, margins.MAP_BOX)
     shown = [layer for layer in sheet.stack if layer.shown]
+    colours = {
+        colour for layer in shown for style in layer.styles for colour in (style.fill, style.stroke) if colour
+    }
+    colours |= {LAND, OUTSIDE, margins.MET, margins.MISSED}
     for view in views:
         view.draw_ground()
     ground = Image.new("RGBA", (margins.WIDTH, margins.HEIGHT), "white")
@@ -29,19 +34,27 @@ def static_maps(sheet: Sheet) -> Iterator[bytes]:
     surround = pen.take()
     for index, step in enumerate(sheet.steps):
         picture = ground.copy()
-        for layers, over in ((sheet.below, roads), (sheet.above, surround)):
+        for layers, fixed in ((sheet.below, roads), (sheet.above, surround)):
             for view in views:
                 view.draw([layer for layer in shown if layer in layers], index)
-            if over is surround:
-                margins.draw_step(pen, step)
             picture.alpha_composite(pen.take())
-            picture.alpha_composite(over)
-        yield _png(picture)
+            picture.alpha_composite(fixed)
+        margins.draw_step(pen, step)
+        picture.alpha_composite(pen.take())
+        yield _png(picture, colours)
 
 
-def _png(picture: Image.Image) -> bytes:
-    """Save with 256 colours, which takes a third of the room and less time."""
+def _png(picture: Image.Image, colours: set[str]) -> bytes:
+    """Save with a palette, which takes a third of the room. The legend's ``colours`` stay exact."""
+    exact = np.array([ImageColor.getrgb(colour) for colour in sorted(colours)])
+    picture = picture.convert("RGB")
+    sample = picture.resize((picture.width // 5, picture.height // 5), Image.Resampling.NEAREST)
+    blends = np.reshape(sample.quantize(256 - len(exact)).getpalette() or [], (-1, 3))
+    distinct = np.abs(blends[:, None] - exact).max(axis=2).min(axis=1) > 6
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(np.vstack([exact, blends[distinct]]).astype(np.uint8).tobytes())
     buffer = io.BytesIO()
-    small = picture.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
-    small.save(buffer, format="png", compress_level=4, dpi=(150, 150))
+    picture.quantize(palette=palette, dither=Image.Dither.NONE).save(
+        buffer, "png", compress_level=4, dpi=(150, 150)
+    )
     return buffer.getvalue()

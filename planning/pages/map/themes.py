@@ -15,10 +15,10 @@ from planning.pages.wording import distance
 if TYPE_CHECKING:
     from planning.result import Plan
 
-NEAR_TO_FAR = ("#f3f9f0", "#d9edd5", "#d8c5e3", "#b497c6")  # green within the access distance, purple beyond
-UNREACHED, YELLOW, WHITE = "#8f959c", "#F0E442", "#ffffff"
+NEAR_TO_FAR = ("#f0f8ec", "#dceed7", "#d9c7e4", "#b79cc9")  # green within the access distance, purple beyond
+UNREACHED, YELLOW, BROWN, WHITE = "#8f959c", "#F0E442", "#7a4b00", "#ffffff"
 USUAL_ACCESS_M = 800  # for the classes of a study whose own access distance is 0
-PLACE = {"Longitude, latitude": "{longitude:.5f}, {latitude:.5f}"}
+PLACE = {"Longitude": "{longitude:.5f}", "Latitude": "{latitude:.5f}"}
 
 
 def stations(plan: "Plan") -> Layer:
@@ -48,18 +48,19 @@ def stations(plan: "Plan") -> Layer:
         Style("New this year", VERMILION, INK),
     ]
     popup = {
-        "Chargers": f"{{chargers:,.0f}} of {plan.study.charger_kw:,g} kW",
+        "Chargers": "{chargers:,.0f}",
         "Added this year": "{added:,.0f}",
         "There before the plan": "{existing:,.0f}",
         "Opened": "{opened}",
         "Spent this year": "{spent:,.0f}",
         "Transformer upgrade": "{upgrade:,.0f} kW",
         "Drivers in the peak hour": "{requests:,.1f}",
+        "Most that the target allows": "{max_requests:,.1f}",
         "Arrivals turned away": "{rejection:.1%}",
-        "Chargers busy at the peak": "{utilisation:.0%}",
+        "Chargers busy": "{utilisation:.0%}",
         "Mean wait, with priority": "{first_minutes:,.1f} min",
         "Mean wait, without": "{minutes:,.1f} min",
-        "Price raised at the peak to": "{raised:,.2f} per kWh",
+        "Price raised to": "{raised:,.2f} per kWh",
     }
     return Layer(
         "Charging stations", frames, styles, "chargers", "chargers", "Station at bus {bus_id}", popup | PLACE
@@ -96,12 +97,17 @@ def regions(plan: "Plan") -> Layer:
     popup = {
         "Electric vehicles": "{evs:,.0f}",
         "Nearest station": "at bus {station_bus}",
-        "Way there by road": "{distance_m:,.0f} m",
+        "Distance by road": "{distance_m:,.0f} m",
         "Cluster": "{cluster}",
     }
     styles.append(Style("No station in reach", UNREACHED, WHITE))
     return Layer(
-        "Way to the nearest station", frames, styles, heading="Area around bus {bus_id}", popup=popup
+        "Distance to a station, by road",
+        frames,
+        styles,
+        heading="Area around bus {bus_id}",
+        shown=any(year["evs"] or year["stations"] for year in plan.summary["years"]),
+        popup=popup,
     )
 
 
@@ -113,15 +119,16 @@ def clusters(plan: "Plan") -> Layer:
         "Chargers": "{chargers:,.0f}",
         f"EVs within {distance(plan.study.access_m)}": "{access:.1%}",
         "Turned away at the peak": "{rejection:.1%}",
-        "Chargers busy at the peak": "{utilisation:.0%}",
+        "Chargers busy": "{utilisation:.0%}",
     }
     return Layer(
         "Clusters",
         [plan.layers[f"clusters_{year}"] for year in plan.years],
-        [Style("Clusters", stroke=INK, width=1.3, dashed=True)],
+        [Style("Clusters", stroke=BROWN, width=1.5)],
         heading="Cluster {cluster}",
+        label="Cluster {cluster}",
         popup=popup,
-        shown=plan.summary["method"] == "paper",
+        shown=plan.study.method == "paper",
     )
 
 
@@ -146,7 +153,7 @@ def grid(plan: "Plan") -> tuple[Layer, Layer]:
             _standing(plan, buses),
             styles,
             heading="Bus {bus_id}",
-            popup={"Spare capacity before the plan": "{spare:,.0f} kW"},
+            popup={"Spare before the plan": "{spare:,.0f} kW"},
             shown=False,
         ),
     )

@@ -1,8 +1,8 @@
 """The settings that a plan rests on, each with where its value comes from."""
 
-import re
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from planning.pages.wording import file_name
 from planning.study.declaration import Setting
 from planning.study.settings import FILE_SETTINGS, SETTINGS, Study
 
@@ -22,6 +22,10 @@ SOURCES = {
     "dc": FOR_ALL | {"charger_cost": NREL, "stay_high_h": DESL, "stay_low_h": DESL},
     "paper": FOR_ALL | dict.fromkeys(PAPER_FOR_ITS_PRESET.split(), PAPER),
 }
+SHARES = (
+    "discount_rate max_rejection min_access min_utilisation bus_growth ev_growth growth_uncertainty "
+    "high_priority_share cutoff_share divert_share load_share confidence"
+)
 SECTIONS = ("Money", "Targets", "City and growth", "Drivers", "Stations", "Prices", "Grid", "Run")
 
 
@@ -38,7 +42,7 @@ class Assumption(NamedTuple):
 def assumptions(plan: "Plan") -> dict[str, list[Assumption]]:
     """Return, by section, the settings that have a bearing on this plan.
 
-    A value counts as the user's own if it differs from the preset's: study.toml does not tell who typed it.
+    A value counts as the user's own if it differs from the preset's: study.toml cannot tell more.
     """
     study, idle = plan.study, _without_bearing(plan)
     return {
@@ -50,15 +54,10 @@ def assumptions(plan: "Plan") -> dict[str, list[Assumption]]:
 
 
 def input_files(plan: "Plan") -> list[tuple[str, str]]:
-    """Return the inputs that were given. A report is passed around, so it names files without their folders."""
+    """Return the name of each input that was given."""
     sources = {name: getattr(plan.study, name) for name in FILE_SETTINGS}
     return [
-        (
-            name,
-            re.split(r"[/\\]", source.rstrip("/\\"))[-1]
-            if isinstance(source, str)
-            else "a layer, saved in inputs.gpkg",
-        )
+        (name, file_name(source) if isinstance(source, str) else "a layer, saved in inputs.gpkg")
         for name, source in sources.items()
         if source is not None
     ]
@@ -71,6 +70,7 @@ def _without_bearing(plan: "Plan") -> set[str]:
     rules = [
         (True, "title years start_year"),  # the heading says them
         (summary["method"] == "given", "method"),
+        (study.grid_seed is None, "grid_seed"),
         (summary["method"] != "optimized", "effort"),
         (study.confidence is None, "growth_uncertainty"),
         (study.boundary is not None or study.network is not None, "radius_km"),
@@ -111,4 +111,6 @@ def _written(value: Any, name: str) -> str:
         return "; ".join(_written(one, name) for one in value)
     if isinstance(value, str) or name == "seed":
         return str(value)
+    if name in SHARES.split():
+        return f"{value * 100:g}%"
     return f"{value:,.6f}".rstrip("0").rstrip(".")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -40,6 +41,7 @@ def report_page(plan: "Plan", maps: Sequence[bytes]) -> str:
             "existing_chargers": int(existing.sum()),
         },
         targets=_targets(plan),
+        misses=_kinds_of_miss(summary["unmet"]),
         maps=[data_uri(picture, "image/png") for picture in maps],
         charts=charts(plan),
         schedule=_schedule(plan),
@@ -49,14 +51,16 @@ def report_page(plan: "Plan", maps: Sequence[bytes]) -> str:
 
 
 def _targets(plan: "Plan") -> list[dict[str, Any]]:
-    """Return each target that the study sets, with the city's worst year and the years in which it is missed."""
+    """Return each target that is set, with the city's worst value and the years in which it is missed."""
     study, served = plan.study, [year for year in plan.summary["years"] if year["evs"] > 0]
-    each = "cluster" if plan.summary["method"] == "paper" else "station"
+    each = "cluster" if plan.study.method == "paper" else "station"
     wanted = [
         ("rejection", True, max,
-         f"At most {study.max_rejection * 100:g}% of drivers are turned away in the peak hour, in the city and for each {each}"),
+         f"At most {study.max_rejection * 100:g}% of drivers are turned away in the peak hour, "
+         f"in the city and for each {each}"),
         ("access", study.min_access, min,
-         f"At least {study.min_access * 100:g}% of EVs are within {wording.distance(study.access_m)} of a station by road"),
+         f"At least {study.min_access * 100:g}% of EVs are "
+         f"within {wording.distance(study.access_m)} of a station by road"),
         ("utilisation", study.min_utilisation, min,
          f"At least {study.min_utilisation * 100:g}% of chargers are busy in the peak hour"
          + ", in each cluster" * (each == "cluster")),
@@ -64,11 +68,22 @@ def _targets(plan: "Plan") -> list[dict[str, Any]]:
     return [
         {
             "text": text,
-            "worst": worst((year[name] for year in served), default=None),
+            "worst": wording.service(study, worst(served, key=itemgetter(name)))[name],
             "missed": _year_runs({miss["year"] for miss in plan.summary["unmet"] if miss["target"] == name}),
         }
         for name, is_set, worst, text in wanted
-        if is_set
+        if is_set and served
+    ]
+
+
+def _kinds_of_miss(unmet: list[dict[str, Any]]) -> list[tuple[str, str]]:
+    """Return the first message for each target and cause, with the other years that have the same miss."""
+    kinds: dict[tuple[str, str], list[dict[str, Any]]] = {}
+    for miss in unmet:
+        kinds.setdefault((miss["target"], miss["cause"]), []).append(miss)
+    return [
+        (first["message"], _year_runs({miss["year"] for miss in later} - {first["year"]}))
+        for first, *later in kinds.values()
     ]
 
 
@@ -82,7 +97,7 @@ def _year_runs(years: set[int]) -> str:
 
 
 def _schedule(plan: "Plan") -> list[dict[str, Any]]:
-    """Return each year's works, the dearest first. A very long schedule keeps only each year's dearest."""
+    """Return each year's works, the costliest first. A very long schedule is cut short."""
     table = plan.schedule.sort_values("cost", ascending=False, kind="stable")
     years = list(table.groupby("year"))
     most = len(table) if len(table) <= MOST_ROWS else MOST_ROWS // len(years)

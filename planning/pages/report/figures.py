@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from planning.pages.charts import BLUE, GREEN, GREY, INK, ORANGE, SKY, VERMILION, chart, embedded
-from planning.pages.wording import distance, short
+from planning.pages.wording import distance, service, short
+from planning.study.settings import Study
 
 if TYPE_CHECKING:
     from planning.result import Plan
@@ -33,15 +34,15 @@ def charts(plan: "Plan") -> list[tuple[str, str]]:
     }
     drawn = []
     for name in ["cost"] * (plan.total_cost > 0) + list(shares) * bool(years["evs"].any()):
-        with chart(5.0, 3.0) as figure:
+        with chart(4.6, 2.8) as figure:
             figure.set_layout_engine("none")  # fixed margins line the charts up, and save time
-            axes = figure.add_axes((0.14, 0.09, 0.85, 0.72))
+            axes = figure.add_axes((0.14, 0.09, 0.85, 0.71))
             if name == "cost":
                 title = "Spending each year"
                 _draw_spending(axes, years, original)
             else:
                 title, target, side = shares[name]
-                _draw_share(axes, years, original, name)
+                _draw_share(axes, study, years, original, name)
                 _draw_target(axes, target, side)
             _finish(axes, plan.years, title)
             drawn.append((embedded(figure), title))
@@ -71,7 +72,9 @@ def _draw_spending(axes: Axes, years: pd.DataFrame, original: pd.DataFrame | Non
     )
 
 
-def _draw_share(axes: Axes, years: pd.DataFrame, original: pd.DataFrame | None, name: str) -> None:
+def _draw_share(
+    axes: Axes, study: Study, years: pd.DataFrame, original: pd.DataFrame | None, name: str
+) -> None:
     served = years[years["evs"] > 0]
     axes.plot(
         served["year"],
@@ -94,7 +97,7 @@ def _draw_share(axes: Axes, years: pd.DataFrame, original: pd.DataFrame | None, 
             markersize=4,
             label="Original",
         )
-    _label(axes, served["year"], served[name], [f"{share:.1%}" for share in served[name]])
+    _label(axes, served["year"], served[name], [service(study, year)[name] for _, year in served.iterrows()])
     axes.yaxis.set_major_formatter(
         FuncFormatter(lambda value, _: f"{value * 100:g}%" if value < 1.001 else "")
     )

@@ -12,8 +12,8 @@ class Page {
     this.layers = sheet.layers.map((layer) => unpackLayer(layer, sheet));
     this.land = unpackShapes(sheet.land, sheet.alphabet);
     this.step = 0;
-    this.popup = L.popup({ minWidth: 220, maxWidth: 300, closeOnClick: false });
-    if (this.one("main").offsetWidth === this.root.offsetWidth) this.one(".legend").open = false; // a phone
+    this.popup = L.popup({ minWidth: 220, maxWidth: 300, closeOnClick: false, autoPanPadding: [8, 8] });
+    this.makeRoom();
     this.map = L.map(id, { zoomSnap: 0.1, minZoom: 2, maxZoom: 19, preferCanvas: true });
     this.map.createPane("sheet").style.zIndex = 350; // above tiles, below what Folium adds
     this.canvas = document.createElement("canvas");
@@ -28,6 +28,11 @@ class Page {
 
   one(selector) {
     return this.root.querySelector(selector);
+  }
+
+  // On a phone the legend takes the map's room, so it is open only on request.
+  makeRoom() {
+    if (this.root.offsetWidth && this.one("main").offsetWidth === this.root.offsetWidth) this.one(".legend").open = false;
   }
 
   fit(view) {
@@ -85,7 +90,7 @@ class Page {
       this.say("");
       if (box.checked) this.tiles.addTo(this.map);
       else setTimeout(() => this.tiles.remove()); // not while Leaflet is handling a tile
-      this.overTiles = box.checked;
+      box.closest(".layer").classList.toggle("off", !(this.overTiles = box.checked));
       this.repaint();
     });
   }
@@ -94,6 +99,7 @@ class Page {
     const { map } = this, container = map.getContainer();
     map.on("moveend", () => this.repaint());
     map.on("dragstart zoomstart popupopen", () => (this.fitted = null));
+    map.on("popupopen popupclose", ({ type }) => container.classList.toggle("with-popup", type === "popupopen"));
     map.on("click", ({ latlng }) => this.pick(this.onGrid(latlng)));
     map.on("mousemove", ({ latlng }) => container.classList.toggle("over-feature", !!this.markerAt(this.onGrid(latlng))));
     const resize = () => {
@@ -135,6 +141,8 @@ class Page {
     this.say(marker || !name ? "" : `No bus on this map has the id “${name}”.`);
     if (!marker) return;
     if (!marker.layer.shown) marker.layer.entry.querySelector("input").click();
+    this.makeRoom();
+    this.map.invalidateSize();
     this.map.setView(this.map.unproject(placeOf(marker), this.sheet.gridZoom), Math.max(this.map.getZoom(), 16), { animate: false });
     this.open(placeOf(marker), markersOn);
     if (!this.popup.isOpen()) this.say(`The bus “${name}” comes in a later year.`);
@@ -180,13 +188,15 @@ class Page {
       if (layer.dimension === 0) {
         paintMarkers(context, layer, layer.frame(this.step), view, sheet.look);
         layer.entry.style.setProperty("--radius", markerScale(layer, view, sheet.look).radius);
+      } else if (index === sheet.roads) {
+        paintRoads(context, layer, view, sheet.look);
       } else {
-        if (index === sheet.roads) context.globalAlpha = roadOpacity(layer, view, sheet.look);
-        else if (this.overTiles && layer.styles[0].fill) context.globalAlpha = 0.5;
-        paintShapes(context, layer, layer.frame(this.step), view);
+        if (this.overTiles && layer.styles[0].fill) context.globalAlpha = 0.5;
+        paintShapes(context, layer, layer.frame(this.step), view, 1);
       }
       context.restore();
     });
+    for (const layer of this.layers) if (layer.shown) paintNames(context, layer, view);
   }
 }
 

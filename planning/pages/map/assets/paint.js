@@ -8,9 +8,9 @@ function clamp(value, least, most) {
   return Math.min(Math.max(value, least), most);
 }
 
-// The radius of a layer's largest marker, and how far its markers are drawn up and to the right.
+// The radius of a layer's full marker, and how far its markers are drawn up and to the right.
 function markerScale(layer, view, look) {
-  const full = clamp(look.marker_share * layer.gap * view.perMetre, ...look.largest_radius_px);
+  const full = clamp(look.marker_share * layer.gap * view.perMetre, ...look.full_radius_px);
   const radius = layer.badge ? full * look.badge_size : full;
   return { radius, shift: layer.badge ? radius * look.badge_shift : 0 };
 }
@@ -33,7 +33,7 @@ function trace(context, { xy, firstVertex, firstPath }, shape, view, closed) {
 }
 
 function paintMarkers(context, layer, frame, view, look) {
-  const shapes = layer.shapes(), largest = markerScale(layer, view, look);
+  const shapes = layer.shapes(), full = markerScale(layer, view, look);
   const rows = [];
   frame.shape.forEach((shape, row) => inView(shapes, shape, view, 30 / view.scale) && rows.push(row));
   rows.sort((one, other) => frame.style[one] - frame.style[other] || frame.radius[other] - frame.radius[one]);
@@ -43,11 +43,11 @@ function paintMarkers(context, layer, frame, view, look) {
       style = layer.styles[frame.style[row]];
       context.fillStyle = style.fill ?? "transparent";
       context.strokeStyle = style.stroke ?? "transparent";
-      context.lineWidth = style.width * Math.min(1, largest.radius / 8);
+      context.lineWidth = style.width * Math.min(1, full.radius / 8);
     }
-    const x = (shapes.boxes[4 * frame.shape[row]] - view.left) * view.scale + largest.shift;
-    const y = (shapes.boxes[4 * frame.shape[row] + 1] - view.top) * view.scale - largest.shift;
-    const radius = Math.max(frame.radius[row] * largest.radius, 0.7);
+    const x = (shapes.boxes[4 * frame.shape[row]] - view.left) * view.scale + full.shift;
+    const y = (shapes.boxes[4 * frame.shape[row] + 1] - view.top) * view.scale - full.shift;
+    const radius = Math.max(frame.radius[row] * full.radius, Math.min(look.legible_px, full.radius / 2));
     context.beginPath();
     if (style.symbol === "diamond") {
       const tip = 1.2 * radius;
@@ -59,11 +59,11 @@ function paintMarkers(context, layer, frame, view, look) {
       context.arc(x, y, radius, 0, 2 * Math.PI);
     }
     context.fill();
-    if (largest.radius > 2.5) context.stroke();
+    if (full.radius > 2.5) context.stroke();
   }
 }
 
-function paintShapes(context, layer, frame, view) {
+function paintShapes(context, layer, frame, view, weight) {
   const shapes = layer.shapes(), { boxes } = shapes;
   const byStyle = layer.styles.map(() => []);
   let widths = 0, count = 0;
@@ -78,8 +78,7 @@ function paintShapes(context, layer, frame, view) {
     const stroked = style.stroke && (roomy || !style.fill);
     context.fillStyle = style.fill ?? "transparent";
     context.strokeStyle = style.stroke ?? "transparent";
-    context.lineWidth = style.width;
-    context.setLineDash(style.dashed ? [7, 4] : []);
+    context.lineWidth = style.width * weight;
     for (let start = 0; start < byStyle[index].length; start += BATCH) {
       context.beginPath();
       for (const shape of byStyle[index].slice(start, start + BATCH)) trace(context, shapes, shape, view, layer.dimension === 2);
@@ -96,6 +95,18 @@ function paintLand(context, shapes, view, colour) {
   context.fill("evenodd");
 }
 
-function roadOpacity(layer, view, look) {
-  return clamp((layer.gap * view.perMetre) / look.road_gap_px, ...look.road_opacity);
+function paintNames(context, layer, view) {
+  Object.assign(context, { font: "bold 15px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+  Object.assign(context, { fillStyle: layer.styles[0].stroke, strokeStyle: "#fff", lineWidth: 3 });
+  for (const [text, x, y] of layer.names) {
+    const place = [(x - view.left) * view.scale, (y - view.top) * view.scale];
+    context.strokeText(text, ...place);
+    context.fillText(text, ...place);
+  }
+}
+
+function paintRoads(context, layer, view, look) {
+  const room = (layer.gap * view.perMetre) / look.road_gap_px;
+  context.globalAlpha = clamp(room, ...look.road_opacity);
+  paintShapes(context, layer, layer.frame(0), view, clamp(Math.sqrt(room), 1, 2.5));
 }

@@ -71,7 +71,7 @@ function filled(parts, { layer, frame, row }, texts) {
     result += words;
     if (name === null) continue;
     const value = frame.column(name)[row], { digits, percent } = layer.fields[name];
-    if (digits === undefined ? value < 0 : Number.isNaN(value)) return null;
+    if (Number.isNaN(value)) return null;
     result += digits === undefined
       ? texts[value]
       : (value / 10 ** digits).toLocaleString("en", { minimumFractionDigits: digits }) + (percent ? "%" : "");

@@ -8,19 +8,34 @@ function once(make) {
 function unpackNumbers(text, alphabet) {
   const sixes = new Uint8Array(128);
   [...alphabet].forEach((letter, index) => (sixes[letter.charCodeAt(0)] = index));
-  const values = new Float64Array(text.length);
-  let count = 0, code = 0, weight = 1;
-  for (let at = 0; at < text.length; at++) {
-    const six = sixes[text.charCodeAt(at)];
-    code += (six & 31) * weight;
-    weight *= 32;
-    if (six < 32) {
-      values[count++] = code === 0 ? NaN : code % 2 ? (1 - code) / 2 : code / 2;
-      code = 0;
-      weight = 1;
-    }
+  let at = 0;
+  const nextCode = () => {
+    let code = 0, weight = 1, six;
+    do {
+      six = sixes[text.charCodeAt(at++)];
+      code += (six & 31) * weight;
+      weight *= 32;
+    } while (six >= 32);
+    return code;
+  };
+  const values = [];
+  let value;
+  while (at < text.length) {
+    const code = nextCode();
+    if (code !== 1) value = code === 0 ? NaN : code % 2 ? (code - 1) / 2 : (2 - code) / 2;
+    for (let times = code === 1 ? nextCode() : 1; times > 0; times--) values.push(value);
   }
-  return values.slice(0, count);
+  return new Float64Array(values);
+}
+
+// Returns a function that gives a column in any frame.
+function unpackSeries(texts, alphabet) {
+  const columns = texts.map((text, frame) => once(() => {
+    const values = unpackNumbers(text, alphabet), before = frame ? columns[frame - 1]() : [];
+    for (let row = 0; row < values.length; row++) values[row] += (row < before.length ? before[row] : values[row - 1]) || 0;
+    return values;
+  }));
+  return (frame) => columns[frame]();
 }
 
 function runningSum(values, stride = 1) {
@@ -48,30 +63,26 @@ function unpackShapes(packed, alphabet) {
       top = Math.min(top, xy[2 * at + 1]);
       bottom = Math.max(bottom, xy[2 * at + 1]);
     }
-    boxes.set([left, top, right, bottom], 4 * shape);
+    boxes[4 * shape] = left;
+    boxes[4 * shape + 1] = top;
+    boxes[4 * shape + 2] = right;
+    boxes[4 * shape + 3] = bottom;
   }
   return { xy, firstVertex, firstPath, boxes };
 }
 
-function unpackFrame(packed, fields, sheet) {
-  const numbers = (text) => unpackNumbers(text, sheet.alphabet);
-  const columns = new Map(Object.entries(packed.values).map(([name, text]) => [
-    name,
-    once(() => ("digits" in fields[name] ? numbers(text) : runningSum(numbers(text)))),
-  ]));
-  return {
-    shape: runningSum(numbers(packed.shape)),
-    style: numbers(packed.style),
-    radius: numbers(packed.radius).map((percent) => percent / 100),
-    column: (name) => columns.get(name)(),
-  };
-}
-
-function unpackLayer(packed, sheet) {
-  const frames = packed.frames.map((frame) => once(() => unpackFrame(frame, packed.fields, sheet)));
+function unpackLayer(packed, { alphabet }) {
+  const [shape, style, radius] = [packed.shape, packed.style, packed.radius].map((texts) => unpackSeries(texts, alphabet));
+  const values = new Map(Object.entries(packed.values).map(([name, texts]) => [name, unpackSeries(texts, alphabet)]));
+  const frames = packed.shape.map((_, frame) => once(() => ({
+    shape: shape(frame),
+    style: style(frame),
+    radius: packed.dimension ? null : radius(frame).map((percent) => percent / 100),
+    column: (name) => values.get(name)(frame),
+  })));
   return {
     ...packed,
-    shapes: once(() => unpackShapes(packed.shapes, sheet.alphabet)),
+    shapes: once(() => unpackShapes(packed.shapes, alphabet)),
     frame: (step) => frames[Math.min(step, frames.length - 1)](),
   };
 }
