@@ -80,7 +80,9 @@ class Pen:
     ) -> float:  # fmt: skip
         """Write a line on the baseline ``y``, smaller or cut short to fit ``room``. Return its width."""
         words, families = _drawable(words)
-        font = FontProperties(families, weight="bold" if bold and families == [FONT] else "normal", size=size)
+        font = FontProperties(
+            family=families, weight="bold" if bold and families == [FONT] else "normal", size=size
+        )
         if (width := self._width(words, font)) > room:
             font.set_size(size * max(room / width, 0.7) * 0.98)
             while (width := self._width(words, font)) > room and len(words) > 1:
@@ -127,4 +129,4 @@ def _fonts() -> Iterator[tuple[str, Any]]:
         FONT,
         *sorted(name for name in plain if not name.startswith(("Last Resort", "cm", "STIX"))),
     ]:
-        yield family, font_manager.get_font(font_manager.findfont(FontProperties([family])))
+        yield family, font_manager.get_font(font_manager.findfont(FontProperties(family=[family])))
