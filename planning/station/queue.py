@@ -41,7 +41,8 @@ def solve_queue(
     chain = build_chain(int(chargers), int(cutoff), waiting_high, waiting_low, alike=rate_high == rate_low)
     means = chain.means(rates)
     arrivals, served, rejected = rates[:, :2], rates[:, :2] * means[:, :2], means[:, 2:4]
-    waits = ratio(means[:, 5:], served)
+    with np.errstate(over="ignore"):  # a class that a low cut-off starves waits for ever
+        waits = ratio(means[:, 5:], served)
     rejection = ratio((arrivals * rejected).sum(axis=1), arrivals.sum(axis=1))
     return Performance(
         rejection, rejected[:, 0], rejected[:, 1], means[:, 4] / chargers, waits[:, 0], waits[:, 1]
