@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sqlite3
 from contextlib import closing
-from itertools import count
 from pathlib import Path
 from uuid import uuid4
 
@@ -15,7 +14,6 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
-    QgsProject,
 )
 
 ORDER = ("boundary", "buses", "lines", "demand", "dg", "stations", "clusters", "regions", "roads")  # top down
@@ -23,20 +21,6 @@ RUN, RANK = "chargegrid/run", "chargegrid/rank"  # properties of the nodes in th
 
 # Python must hold these, or QGIS would be left with objects that have lost their methods.
 _waiting: set[Placer] = set()
-
-
-def file_of(layer: QgsMapLayer) -> Path | None:
-    """Return the file that a layer reads through OGR."""
-    return Path(layer.source().partition("|")[0]).resolve() if layer.providerType() == "ogr" else None
-
-
-def free_folder(folder: Path, file: str, project: QgsProject | None, feedback: QgsProcessingFeedback) -> Path:
-    """Return ``folder``, or a new one inside it if the project has its ``file`` open, and may edit it."""
-    if project is None or (folder / file).resolve() not in map(file_of, project.mapLayers().values()):
-        return folder
-    aside = next(path for path in (folder / f"new-{number}" for number in count(1)) if not path.exists())
-    feedback.pushWarning(f"{folder / file} is open in this project and stays as it is. Writing to {aside}.")
-    return aside
 
 
 def load_geopackage(path: Path, title: str, context: QgsProcessingContext) -> None:
@@ -79,6 +63,7 @@ class Placer(QgsProcessingLayerPostProcessorInterface):
         node = parent.insertLayer(_position(parent, rank), layer)
         node.setCustomProperty(RANK, rank)
         node.setItemVisibilityChecked(self.shown)
+        node.setExpanded(False)  # the panel follows only a change
         node.setExpanded(self.shown)
         if loaded is not None:
             loaded.parent().removeChildNode(loaded)

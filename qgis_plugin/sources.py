@@ -18,6 +18,7 @@ from qgis.core import (
 PLAIN_FILE = re.compile(
     r"([^|]+\.(?:gpkg|shp|fgb|geojson|json|csv|xlsx))(?:\|layername=([^|]+))?", re.IGNORECASE
 )
+NUMBER = re.compile(r"[-+\d.eE ]+")
 
 
 def unaltered_file(layer: QgsVectorLayer | None) -> str | None:
@@ -50,12 +51,16 @@ def export(
     writer = QgsVectorFileWriter.create(
         str(path), source.fields(), source.wkbType(), source.sourceCrs(), context.transformContext(), options
     )
+    numeric = [index for index, field in enumerate(source.fields()) if field.isNumeric()]
     try:
         written = writer.hasError() == QgsVectorFileWriter.WriterError.NoError
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks  # the engine repairs them
         for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
             if feedback.isCanceled():
                 raise QgsProcessingException("Cancelled.")
+            for index in numeric:  # an unsaved feature's key is a placeholder, such as "Autogenerate"
+                if isinstance(feature[index], str) and not NUMBER.fullmatch(feature[index]):
+                    feature.setAttribute(index, None)
             written = written and writer.addFeature(feature)
         if not written:
             raise QgsProcessingException(

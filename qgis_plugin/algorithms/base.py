@@ -16,7 +16,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..engine.command import run_engine
 from ..engine.location import PLUGIN, find_engine
-from ..results import free_folder
+from ..folders import free_folder
 from .plans import PLAN, plan_folder
 from .settings import Parameter, as_text
 

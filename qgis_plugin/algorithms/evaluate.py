@@ -17,8 +17,8 @@ class Evaluate(Command):
     HELP = (
         "Scores stations that you chose on a plan's city, grid and EVs, finds the generation that they need, "
         "and reports them beside the plan.",
-        "<b>To change a plan,</b> toggle editing on one year's Stations layer. Add, move or delete points, or "
-        "change their Chargers or Year opened. Give that layer here: the edits carry over to the other "
+        "<b>To change a plan,</b> toggle editing on one year's Stations layer. Add, move or delete points, "
+        "or change their Chargers or Year opened. Give that layer here: the edits carry over to the other "
         "years, and you need not save them first. A selection counts as deleting the rest.",
         "<b>Any other layer</b> takes the place of the plan's stations. One with no year opens in the first.",
         "Each station is tied to the nearest bus of the grid.",

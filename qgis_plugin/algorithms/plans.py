@@ -10,7 +10,6 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingOutputBoolean,
     QgsProcessingOutputHtml,
@@ -19,8 +18,9 @@ from qgis.core import (
     QgsProcessingParameterFile,
 )
 
-from ..results import file_of, load_geopackage
-from .settings import Parameter
+from ..folders import file_of
+from ..results import load_geopackage
+from .settings import Parameter, layer_of
 
 PLAN = "PLAN"
 
@@ -43,10 +43,9 @@ def plan_folder(
         return Path(given).absolute()
     nodes = context.project().layerTreeRoot().findLayers() if context.project() else []
     layers = [node.layer() for node in nodes if node.isVisible()]
-    if algorithm.parameterDefinition("STATIONS") is not None:
-        stations = parameters["STATIONS"]
-        whole = stations.source if isinstance(stations, QgsProcessingFeatureSourceDefinition) else stations
-        layers.insert(0, algorithm.parameterAsVectorLayer({"STATIONS": whole}, "STATIONS", context))
+    stations = algorithm.parameterDefinition("STATIONS")
+    if stations is not None:
+        layers.insert(0, layer_of(stations, parameters, context))
     files = [file_of(layer) for layer in layers if layer is not None]
     folders = [file.parent for file in files if file and file.name == "plan.gpkg"]
     if not folders:

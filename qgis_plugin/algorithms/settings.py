@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from qgis.core import (
     QgsProcessingParameters,
     QgsProcessingParameterString,
     QgsProperty,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QVariant
 
@@ -109,6 +111,15 @@ def is_set(value: Any) -> bool:
     return not (value is None or (isinstance(value, QVariant) and value.isNull()) or value == "")
 
 
+def layer_of(
+    parameter: Parameter, values: dict[str, Any], context: QgsProcessingContext
+) -> QgsVectorLayer | None:
+    """Return the layer behind a parameter, even if only its selection was given."""
+    value = values[parameter.name()]
+    entire = value.source if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
+    return QgsProcessingParameters.parameterAsVectorLayer(parameter, {parameter.name(): entire}, context)
+
+
 def as_text(
     parameter: Parameter,
     values: dict[str, Any],
@@ -126,9 +137,12 @@ def as_text(
         source = read.parameterAsSource(parameter, values, context)
         if source is None:
             raise QgsProcessingException(f"The layer given for '{parameter.description()}' cannot be opened.")
-        whole_layer = not isinstance(value, QgsProcessingFeatureSourceDefinition)
-        file = whole_layer and unaltered_file(read.parameterAsVectorLayer(parameter, values, context))
-        return file or export(source, parameter.name().lower(), scratch, context, feedback)
+        name, opened = parameter.name().lower(), layer_of(parameter, values, context)
+        is_whole = not isinstance(value, QgsProcessingFeatureSourceDefinition)
+        file = unaltered_file(opened) if is_whole else None
+        # A plan's layer keeps its name, which tells the engine its year.
+        yearly = opened is not None and re.search(rf"layername=({name}_\d{{4}})", opened.source())
+        return file or export(source, yearly[1] if yearly else name, scratch, context, feedback)
     if kind == "crs":
         crs = read.parameterAsCrs(parameter, values, context)
         return str(crs.authid() if crs.authid().startswith(("EPSG", "ESRI")) else crs.toWkt())

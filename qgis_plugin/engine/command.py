@@ -37,7 +37,8 @@ def run_engine(engine: str, arguments: Sequence[str], feedback: QgsProcessingFee
 
     status = run([engine, *arguments, "--progress=json"], feedback, show)
     if printed:
-        feedback.pushConsoleInfo("\n".join(printed))
+        # The log is HTML, in which the spaces that align a table would collapse.
+        feedback.pushConsoleInfo("\n".join(printed).replace("  ", "\N{NO-BREAK SPACE}" * 2))
     if status and errors:
         raise QgsProcessingException("\n".join(errors))
     if status:

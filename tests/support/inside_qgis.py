@@ -4,6 +4,7 @@ import processing
 from qgis.core import (
     QgsExpressionContextUtils,
     QgsLayerTree,
+    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProject,
     QgsRenderContext,
@@ -15,16 +16,13 @@ class Listener(QgsProcessingFeedback):
 
     def __init__(self):
         super().__init__()
-        self.stages, self.warnings, self.notes = [], [], []
+        self.stages, self.warnings = [], []
 
     def setProgressText(self, text):
         self.stages.append(text)
 
     def pushWarning(self, text):
         self.warnings.append(text)
-
-    def pushInfo(self, text):
-        self.notes.append(text)
 
 
 def run(algorithm, feedback=None, **parameters):
@@ -67,3 +65,12 @@ def drawn(layer, *fields):
         rows.append([label, size, *values])
     renderer.stopRender(context)
     return rows
+
+
+def failure(algorithm, **parameters):
+    """Return the message with which an algorithm fails."""
+    try:
+        run(algorithm, **parameters)
+    except QgsProcessingException as error:
+        return str(error)
+    raise AssertionError(f"{algorithm} did not fail")

@@ -23,7 +23,7 @@ from planning.output.qgis.symbols import (
     with_sizes,
 )
 from planning.pages.charts import BLUE, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
-from planning.pages.map.themes import NEAR_TO_FAR, UNREACHED, USUAL_ACCESS_M, YELLOW
+from planning.pages.map.themes import BROWN, NEAR_TO_FAR, UNREACHED, USUAL_ACCESS_M, YELLOW
 from planning.pages.wording import distance
 
 Layers = Mapping[str, gpd.GeoDataFrame]
@@ -121,9 +121,9 @@ def _plain(kind: str) -> tuple[str, Element]:
         case "boundary":
             return "Study area", single(fill(CLEAR, INK, 0.4))
         case "clusters":
-            return "Clusters", single(fill(CLEAR, GREY, 0.3))
+            return "Clusters", single(fill(CLEAR, BROWN, 0.3))
         case "roads":
-            return "Roads", single(line("#828d99", 0.2))
+            return "Roads", single(line("#76828f", 0.22))
         case "lines":
             return "Power lines", single(line(ORANGE, 0.35))
         case "buses":
@@ -151,6 +151,8 @@ def _charger_labels(later: list[str]) -> Element:
     )
     halo = tag("text-buffer", bufferDraw=1, bufferSize=0.7, bufferSizeUnits="MM", bufferColor=rgba("#ffffff"))
     text = tag("text-style", halo, fieldName="chargers", fontSize=9, fontWeight=75, textColor=rgba(INK))
-    where = tag("placement", placement=6, offsetType=1, dist=0.3, distUnits="MM")
+    where = tag(
+        "placement", placement=6, predefinedPositionOrder="L,B,BL,TL", offsetType=1, dist=0.3, distUnits="MM"
+    )
     when = tag("rendering", drawLabels=1, scaleVisibility=1, scaleMin=1, scaleMax=LABEL_SCALE)
     return tag("labeling", tag("settings", text, where, when, tag("dd_properties", shown)), type="simple")

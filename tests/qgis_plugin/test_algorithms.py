@@ -1,0 +1,223 @@
+"""The algorithms, from the toolbox, a model and qgis_process."""
+
+import json
+import tomllib
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pytest
+from shapely import box
+
+from planning import Study, plan, read_plan
+from planning.study.settings import SETTINGS
+
+SMALL = {"radius_km": 1.2, "years": 2, "start_year": 2030, "effort": 0.02}
+
+
+def study_in(folder):
+    return tomllib.loads((folder / "study.toml").read_text())
+
+
+def list_parameters():
+    from qgis.core import QgsApplication
+    from qgis.utils import loadPlugin, startPlugin, unloadPlugin
+
+    registry = QgsApplication.processingRegistry()
+    assert unloadPlugin("chargegrid")
+    assert registry.providerById("chargegrid") is None
+    assert loadPlugin("chargegrid")
+    assert startPlugin("chargegrid")
+    return {
+        algorithm.name(): {
+            one.name(): {
+                "required": not one.flags() & one.FlagOptional,
+                "default": one.defaultValue() or None,
+                "options": one.options() if one.type() == "enum" else [],
+            }
+            for one in algorithm.parameterDefinitions()
+        }
+        for algorithm in registry.providerById("chargegrid").algorithms()
+        if algorithm.shortHelpString()
+    }
+
+
+def test_plans_parameters_are_optional_settings_with_no_defaults_of_their_own(qgis):
+    algorithms = qgis.call(list_parameters)
+    assert set(algorithms) == {"setup", "plan", "grid", "evaluate", "sweep", "stress"}
+    parameters = algorithms["plan"]
+    assert [name for name, one in parameters.items() if one["required"] or one["default"]] == ["OUTPUT"]
+    assert {name.lower() for name in parameters} - set(SETTINGS) == {"study", "output"}
+    assert parameters["PRESET"]["options"] == list(Study.model_fields["preset"].annotation.__args__)
+    assert parameters["METHOD"]["options"] == list(Study.model_fields["method"].annotation.__args__)
+
+
+def plan_from_layers(folder):
+    from inside_qgis import run
+    from qgis.core import (
+        QgsFeature,
+        QgsField,
+        QgsGeometry,
+        QgsProcessingFeatureSourceDefinition,
+        QgsProject,
+        QgsVectorLayer,
+    )
+    from qgis.PyQt.QtCore import QVariant
+
+    def memory(definition, *rows):
+        layer = QgsProject.instance().addMapLayer(QgsVectorLayer(definition, "scratch", "memory"))
+        for shape, *values in rows:
+            feature = QgsFeature()
+            feature.setGeometry(QgsGeometry.fromWkt(shape))
+            feature.setAttributes(values)
+            assert layer.dataProvider().addFeature(feature)
+        return layer
+
+    wards = QgsProject.instance().addMapLayer(QgsVectorLayer(f"{folder}/wards.gpkg", "wards"))
+    wards.selectByExpression("name = 'west'")
+    people = QgsVectorLayer(f"{folder}/wards.gpkg|layername=wards", "people")
+    people.setSubsetString("name = 'west'")
+    people.addExpressionField("people * 2", QgsField("twice ö", QVariant.Double))
+    existing = memory(
+        "Point?crs=EPSG:32639&field=fid:string&field=geom:string&field=plugs:integer",
+        ("POINT (548500 2795500)", "a", "x", 3),
+        ("POINT (549500 2796500)", "a", "y", 4),
+    )
+    existing.startEditing()
+    existing.changeAttributeValue(2, 2, 5)  # and not saved
+    bow_tie = "POLYGON ((548000 2795000, 548300 2795300, 548300 2795000, 548000 2795300, 548000 2795000))"
+    curve = "CURVEPOLYGON (CIRCULARSTRING (549000 2796000, 549100 2796000, 549000 2796000))"
+    run(
+        "plan", BOUNDARY=QgsProcessingFeatureSourceDefinition(wards.id(), True), DEMAND=people,
+        DEMAND_FIELD="twice ö", EXISTING=existing, EXISTING_FIELD="plugs", CRS="EPSG:32639",
+        EXCLUDE=memory("CurvePolygon?crs=", (bow_tie,), (curve,)), STUDY=f"{folder}/study.toml", SEED=0,
+        TITLE="--years=9 $(x) 'ö'", OUTPUT=f"{folder}/out",
+    )  # fmt: skip
+
+
+def test_layers_arrive_as_seen_and_unset_parameters_leave_the_study_alone(qgis, tmp_path):
+    shapes = [box(548000, 2795000, 550000, 2797000), box(550000, 2795000, 553000, 2797000)]
+    wards = gpd.GeoDataFrame({"name": ["west", "east"], "people": [10, 20]}, geometry=shapes, crs=32639)
+    wards.to_file(tmp_path / "wards.gpkg", VERSION="1.2")
+    kept = {"years": 2, "budget": 3e6, "preset": "dc", "effort": 0.02, "min_access": 0.5}
+    (tmp_path / "study.toml").write_text("".join(f"{k} = {v!r}\n" for k, v in (kept | {"seed": 7}).items()))
+    qgis.call(plan_from_layers, folder=tmp_path)
+
+    out = tmp_path / "out"
+    result, study = read_plan(out), study_in(out)
+    assert {name: study[name] for name in kept} == kept
+    assert (study["seed"], study["title"]) == (0, "--years=9 $(x) 'ö'")
+    assert result.summary["area_km2"] == pytest.approx(4)
+    assert sorted(result.buses.query("existing > 0")["existing"]) == [3, 5]
+    assert gpd.read_file(out / "inputs.gpkg", layer="demand")["twice ö"].tolist() == [20]
+    assert len(gpd.read_file(out / "inputs.gpkg", layer="exclude")) == 2
+    assert plan(result.study).total_cost == result.total_cost  # with QGIS and its layers gone
+
+
+def edit_and_evaluate(folder):
+    import gc
+
+    from inside_qgis import Listener, named, outline, run
+    from qgis.core import QgsGeometry, QgsProject, QgsVectorLayerUtils
+
+    def plan(feedback=None, **more):
+        small = {"RADIUS_KM": 1.2, "YEARS": 2, "START_YEAR": 2030, "EFFORT": 0.02}
+        return run("plan", feedback, **small, **more, OUTPUT=f"{folder}/plan")["OUTPUT"]
+
+    plan()
+    stations, buses = named("Stations 2031"), named("Buses")
+    resized, moved, deleted = list(stations.getFeatures())[:3]
+    taken = {feature["bus_id"] for feature in stations.getFeatures()}
+    free = [bus for bus in buses.getFeatures("candidate AND has_region") if bus["bus_id"] not in taken]
+    stations.startEditing()
+    stations.changeAttributeValue(resized.id(), stations.fields().indexOf("chargers"), 20)
+    stations.changeGeometry(moved.id(), QgsGeometry(free[0].geometry()))
+    stations.deleteFeature(deleted.id())
+    stations.addFeature(QgsVectorLayerUtils.createFeature(stations, free[1].geometry()))
+    expected = {one["bus_id"]: one["chargers"] for one in stations.getFeatures() if one["bus_id"]}
+    expected.update({free[0]["bus_id"]: expected.pop(moved["bus_id"]), free[1]["bus_id"]: 2})
+
+    run("evaluate", STATIONS=stations, OUTPUT=f"{folder}/unsaved")
+    groups, heard = [group[:2] for group in outline()], Listener()
+    while_open = plan(heard, SEED=1)
+    assert stations.commitChanges()
+    run("evaluate", STATIONS=stations, OUTPUT=f"{folder}/saved")
+    stress = run("stress", RUNS=5, WORKERS=1, OUTPUT=f"{folder}/stress")
+    table = named("Stress-test a plan").featureCount()
+    QgsProject.instance().clear()
+    gc.collect()
+    return {
+        "expected": expected, "groups": groups, "warnings": heard.warnings, "stress": stress, "table": table,
+        "again": [while_open, plan(SEED=1)],
+    }  # fmt: skip
+
+
+def test_edits_are_scored_saved_or_not_and_outlive_planning_again(qgis, tmp_path):
+    seen = qgis.call(edit_and_evaluate, folder=tmp_path)
+    for name in ("unsaved", "saved"):
+        stations = read_plan(tmp_path / name).stations(2031)
+        assert dict(zip(stations["bus_id"], stations["chargers"], strict=True)) == seen["expected"]
+    title = "EV charging plan (synthetic grid and roads)"
+    assert seen["groups"] == [[f"Your stations: {title}", True], [title, False]]
+
+    assert seen["again"] == [str(tmp_path / "plan" / name) for name in ("new-1", "new-2")]
+    assert "is open in this project" in seen["warnings"][0]
+    assert 20 in gpd.read_file(tmp_path / "plan" / "plan.gpkg", layer="stations_2031")["chargers"].tolist()
+    assert [study_in(tmp_path / "plan" / name)["seed"] for name in (".", "new-1", "new-2")] == [0, 1, 1]
+
+    assert seen["table"] == len(pd.read_csv(seen["stress"]["TABLE"])) == 2
+    assert Path(seen["stress"]["REPORT"]).is_file()
+
+
+def run_model():
+    """Buffer a point, grow a grid in the buffer, and pass its buses on to another algorithm."""
+    import processing
+    from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingModelChildAlgorithm
+    from qgis.core import QgsProcessingModelChildParameterSource as Source
+
+    model = QgsProcessingModelAlgorithm("grid in a circle", "tests")
+
+    def add(name, algorithm, **sources):
+        child = QgsProcessingModelChildAlgorithm(algorithm)
+        child.setChildId(name)
+        for parameter, source in sources.items():
+            source = source if isinstance(source, Source) else Source.fromStaticValue(source)
+            child.addParameterSources(parameter, [source])
+        model.addChildAlgorithm(child)
+
+    add("point", "native:pointtolayer", INPUT="548000,2795000 [EPSG:32639]")
+    add("disk", "native:buffer", INPUT=Source.fromChildOutput("point", "OUTPUT"), DISTANCE=900)
+    add(
+        "grid", "chargegrid:grid", BOUNDARY=Source.fromChildOutput("disk", "OUTPUT"), YEARS=1,
+        BUSES=Source.fromExpression("6 * 7"), SEED=None,
+    )  # fmt: skip
+    add(
+        "count",
+        "qgis:basicstatisticsforfields",
+        INPUT_LAYER=Source.fromChildOutput("grid", "GRID_BUSES"),
+        FIELD_NAME="bus_id",
+    )
+    return processing.run(model, {})["CHILD_RESULTS"]["count"]["COUNT"]
+
+
+def test_a_model_feeds_an_algorithm_and_uses_its_output(qgis):
+    assert qgis.call(run_model) == 42
+
+
+def test_qgis_process_sweeps_plans_over_an_earlier_plan_and_reports_errors(qgis, tmp_path):
+    small = [f"{name.upper()}={value}" for name, value in SMALL.items()]
+    assert qgis.process("run", "chargegrid:plan", "--", *small, "OUTPUT=out").returncode == 0
+    ended = qgis.process("run", "chargegrid:plan", "--json", "--", *small, "PRESET=dc", "OUTPUT=out")
+    assert ended.returncode == 0, ended.stderr
+    assert json.loads(ended.stdout)["results"]["OUTPUT"] == str(tmp_path / "out")
+    assert study_in(tmp_path / "out")["preset"] == "dc"
+
+    sweep = ["STUDY=out/study.toml", "VARY=evs", "VALUES=100,3000", "WORKERS=1", "OUTPUT=sweep"]
+    assert qgis.process("run", "chargegrid:sweep", "--", *sweep).returncode == 0
+    table = pd.read_csv(tmp_path / "sweep" / "sweep.csv")
+    assert table["value"].tolist() == [100, 3000]
+    assert table["chargers"].is_monotonic_increasing
+
+    ended = qgis.process("run", "chargegrid:stress", "--", "PLAN=sweep", "OUTPUT=stress")
+    assert ended.returncode != 0
+    assert "holds no summary.json" in ended.stderr
