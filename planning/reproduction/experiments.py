@@ -30,7 +30,7 @@ def by_target(scenario: Scenario) -> list[Row]:
 def by_fleet(scenario: Scenario) -> list[Row]:
     """Fig. 8: the fewest stations on the first year's grid, for each number of EVs."""
     buses = scenario.grid.bus_count(scenario.years[0])
-    futures = Futures(scenario.study, buses, max(FLEETS))
+    futures = Futures(scenario, buses, max(FLEETS))
     sites, rows = find_sites(futures.largest, GridRows(futures.largest)), []
     for evs in FLEETS:
         state, standing = futures.at(buses, evs)

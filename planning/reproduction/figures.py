@@ -29,7 +29,7 @@ def draw_city(figure: Figure, result: Reproduction) -> None:
     for label, (marker, colour) in enumerate(zip("os^", (BLUE, GREEN, ORANGE), strict=True)):
         xy = (case.grid.xy[:buses][case.cluster[:buses] == label] - centre) / 1000
         axes.scatter(*xy.T, s=14, marker=marker, color=colour, zorder=3, label=f"Bus, cluster {label + 1}")
-    points = Futures(case.study, buses, evs).ev_points
+    points = Futures(case, buses, evs).ev_points
     axes.scatter(
         *((points - centre) / 1000).T, s=22, marker="+", color=INK, linewidths=0.8, zorder=4, label="EV"
     )

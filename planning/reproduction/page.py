@@ -5,6 +5,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pandas as pd
+import shapely
 
 from grid.synthetic.ieee123 import DEGREE_COUNTS
 from planning.pages.charts import chart, embedded
@@ -39,7 +40,8 @@ def reproduction_page(result: Reproduction) -> str:
             images[number] = embedded(figure)
     for number, draw_on_axes in SIMILARITY.items():
         with chart(6.4, 3.0) as figure:
-            draw_on_axes(figure.add_subplot(), result.validation)
+            draw_on_axes(axes := figure.add_subplot(), result.validation)
+            axes.set_title("")  # the page has its own
             images[number] = embedded(figure)
     study, tree = result._case.study, figures.first_year_tree(result)
     case_years, case_buses = (table[table["seed"] == study.seed] for table in (result.by_year, result.by_bus))
@@ -62,6 +64,7 @@ def reproduction_page(result: Reproduction) -> str:
             "degrees": np.bincount([degree for _, degree in tree.degree])[1:],
             "diameter": max(nx.diameter(tree.subgraph(part)) for part in nx.connected_components(tree)),
         },
+        road_km_per_km2=shapely.length(result._case.roads.lines).sum() / 1000 / result._case.area.km2,
         ieee_degrees=DEGREE_COUNTS[1:],
     )
 

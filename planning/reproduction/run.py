@@ -19,7 +19,7 @@ from planning.validation.run import MAX_RUNS, validate
 
 @dataclass(frozen=True, eq=False)
 class Reproduction:
-    """Our results for the paper's figures. Each table has a column ``seed``; the first seed is the case study.
+    """Our results for the paper's figures. In each table, the first ``seed`` is the case study.
 
     Attributes
     ----------

@@ -13,7 +13,6 @@ from planning.scenario.city import read_city
 from planning.scenario.growth import mean_bus_additions, mean_ev_additions
 from planning.scenario.model import Scenario, ev_spread
 from planning.scenario.requests import evs_by_region, peak_requests
-from planning.study.settings import Study
 
 BUS_LEVELS, EV_LEVELS = 3, 5  # the most in a year
 RESOLUTION = 0.01  # a count gets one level for each such share of it that its standard deviation makes up
@@ -83,10 +82,10 @@ class Growth:
 class Futures:
     """The grid and EVs of any state: a prefix of the seeded sequence that the scenario was drawn from."""
 
-    def __init__(self, study: Study, buses: Ints | int, evs: Ints | int) -> None:
+    def __init__(self, scenario: Scenario, buses: Ints | int, evs: Ints | int) -> None:
         """Grow to the most ``buses`` and ``evs`` that any state has, in each year or in all."""
-        quiet = Log()
-        city = read_city(study, quiet)
+        study, quiet = scenario.study, Log()
+        city = scenario.city or read_city(study, quiet)
         buses, evs = (np.maximum.accumulate(np.broadcast_to(most, study.years)) for most in (buses, evs))
         self.largest = populate(study, city, quiet, bus_counts=buses, ev_counts=evs)
         spread = ev_spread(self.largest.demand, city.roads, city.area)

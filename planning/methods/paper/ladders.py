@@ -117,7 +117,7 @@ def build_stages(
 
 def _climb_all(scenario: Scenario, growth: Growth, strictest: Pair, log: Log) -> list[list[Ladder]]:
     log.progress("Growing the possible futures")
-    futures = Futures(scenario.study, growth.buses.highest, growth.evs.highest)
+    futures = Futures(scenario, growth.buses.highest, growth.evs.highest)
     whole, caps = futures.largest, spending_caps(scenario.study)
     sites, money = affordable(whole, find_sites(whole, GridRows(whole)), caps), min(caps[-1], caps[:-1].sum())
     ladders: list[list[Ladder]] = [[] for _ in scenario.years]

@@ -17,6 +17,7 @@ from planning.study.settings import is_pooled
 DETAIL = 40  # a large city's stride is one in this many of a cluster's buses
 SMALL_CITY = 10  # times the detail: with fewer candidates and stations, every count is tried
 NEGLIGIBLE = 0.01  # of the rejection target: no station is built for a smaller loss
+OVERSIZED = 10  # chargers for each one that a station's requests would keep busy
 BARELY = 1e-9  # the need of a cluster that is on its access target, while the city is not
 
 
@@ -144,6 +145,7 @@ class Scan:
         That is the cluster itself, unless its drivers are turned away only at another's stations.
         """
         scenario, own = self.scenario, np.arange(len(can_open))
+        can_grow = can_grow & ~self._oversized(service)
         if is_pooled(scenario.study):
             return np.where(self._counts(can_grow) > 0, own, -1)
         drivers = np.flatnonzero(service.routes.station >= 0)
@@ -155,3 +157,11 @@ class Scan:
         worth = mendable > NEGLIGIBLE * scenario.study.max_rejection * service.clusters.requests[:, None]
         others = np.where(worth.any(axis=1), mendable.argmax(axis=1), -1)
         return np.where(can_open | worth.diagonal(), own, others)
+
+    def _oversized(self, service: Service) -> Bools:
+        """Mark the buses with so many chargers that only a low cut-off can be turning drivers away."""
+        study, stations = self.scenario.study, service.stations
+        load = stations.requests * max(study.stay_high_h, study.stay_low_h)
+        marks = np.zeros(len(self.standing), dtype=bool)
+        marks[service.routes.buses] = stations.chargers >= OVERSIZED * (load + 3)
+        return marks
