@@ -121,13 +121,15 @@ class Margins:
     def raised(self, trial: Trial, boost: float) -> "Margins":
         """Correct for what a trial lacked. The two targets share a year's allowed failures."""
         may_fail, wanted = trial.sample.may_fail, trial.sample.scenario.study.min_access
-        requests, min_access = self.requests.copy(), self.min_access
+        requests, min_access, design = self.requests.copy(), self.min_access, self.design(trial.sample)
         for step, real in enumerate(trial.real.service):
             access, lowest = trial.figures["access"][:, step], real.access
             if 1 - trial.chance[step] > may_fail:
                 rejecting, remote = (1 - trial.held[name][:, step].mean() for name in ("rejection", "access"))
                 if rejecting > (allowed := may_fail - min(remote, may_fail / 2)):
-                    requests[step] *= _overload(trial, step, allowed) ** boost
+                    requests[step] *= max(
+                        _overload(trial, step, allowed) ** boost, _room(trial, design, step)
+                    )
                 allowed = may_fail - min(rejecting, may_fail / 2)
                 lowest = min(lowest, np.quantile(access, allowed, method="lower"))
             if lowest < wanted:
@@ -173,6 +175,16 @@ def _overload(trial: Trial, step: int, may_fail: float) -> float:
         return trial.plan.serve(lighter, step).rejection <= future.study.max_rejection
 
     return float(LOAD_STEPS[bisect_left(LOAD_STEPS[:-1].tolist(), True, key=passes)])
+
+
+def _room(trial: Trial, design: Scenario, step: int) -> float:
+    """Return the factor on the design's requests that overloads a quarter of the stations.
+
+    A smaller one might leave the plan as it is.
+    """
+    stations = trial.plan.serve(design, step).stations
+    room = np.sort(ratio(stations.capacity, stations.requests, empty=np.inf))
+    return float(min(1.001 * np.append(room, 1)[len(room) // 4], LOAD_STEPS[-1]))
 
 
 def _report(best: Trial, confidence: float, needed: float | None, log: Log) -> None:

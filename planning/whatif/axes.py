@@ -5,21 +5,25 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import LineCollection
-from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from planning.pages.charts import GREY, INK
 
 
 def as_shares(axis: Axis) -> None:
-    """Label an axis in percent."""
+    """Label an axis in percent, up to 100."""
     axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    axis.set_major_formatter(PercentFormatter(1))
+    axis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%" * int(share < 1 + 1e-9)))
 
 
 def as_amounts(axis: Axis) -> None:
-    """Label an axis with whole numbers, and with M for millions."""
+    """Label an axis with whole numbers, in millions once it reaches them."""
+
+    def label(value: float, _: int) -> str:
+        return f"{value / 1e6:,g} M" if value and axis.get_view_interval()[1] > 2e6 else f"{value:,.0f}"
+
     axis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
-    axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x / 1e6:,g} M" if abs(x) >= 1e6 else f"{x:,g}"))
+    axis.set_major_formatter(FuncFormatter(label))
 
 
 def as_years(axis: Axis) -> None:

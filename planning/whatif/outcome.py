@@ -1,17 +1,21 @@
 """What every what-if result can do: write its tables and its page."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
 from planning.output.folder import publishing
 from planning.result import Plan, read_plan
+from planning.study.settings import Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+Charts: TypeAlias = dict[Callable[["Axes", Any], None], str]  # each drawing of a result, with its caption
 
 
 class Outcome(ABC):
@@ -26,12 +30,11 @@ class Outcome(ABC):
     def write_files(self, folder: Path) -> None:
         """Write the files straight into a folder that exists."""
 
-    def _write_page(
-        self, path: Path, charts: Mapping[Callable[["Axes", Self], None], str], **context: Any
-    ) -> None:
-        """Fill the template of the same name as ``path``. ``charts`` gives each drawing with its caption."""
+    def _write_page(self, path: Path, charts: Charts, study: Study, **context: Any) -> None:
+        """Fill the template of the same name as ``path``."""
         from planning.pages.charts import chart, embedded
         from planning.pages.page import render
+        from planning.pages.wording import notices
 
         figures = []
         for draw, caption in charts.items():
@@ -40,7 +43,12 @@ class Outcome(ABC):
                 raster = any(marks.get_rasterized() for marks in figure.axes[0].collections)
                 figures.append((embedded(figure, raster=raster), caption))
         template = Path(__file__).parent / "templates" / path.name
-        path.write_text(render(template, result=self, figures=figures, **context), encoding="utf-8")
+        inputs = {"grid": study.network, "roads": study.roads}
+        made_up = notices(
+            {name: "synthetic" if given is None else "imported" for name, given in inputs.items()}
+        )
+        page = render(template, result=self, study=study, figures=figures, made_up=made_up, **context)
+        path.write_text(page, encoding="utf-8", errors="replace")
 
 
 def as_plan(plan: Plan | str | Path) -> Plan:

@@ -2,15 +2,21 @@
 
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
+import folium
 import numpy as np
 from matplotlib.axes import Axes
 
 from planning.output.qgis.style import BLUES
 from planning.pages.charts import BLUE, INK
+from planning.pages.map.offline import offline_map
 from planning.pages.map.sheet import Layer, Sheet, Step, Style
+from planning.pages.wording import credit
+from planning.result import Plan
 from planning.whatif.axes import as_amounts
 from planning.whatif.ensemble.result import BREAKS, CLASS_LABEL, Ensemble
+from planning.whatif.outcome import Charts
 
 
 def ensemble_sheet(result: Ensemble) -> Sheet:
@@ -24,7 +30,7 @@ def ensemble_sheet(result: Ensemble) -> Sheet:
         labels = [f"areas on over {BREAKS[-2]:.0%} of grids", "areas on none"]
         steps.append(Step(str(year), [(f"{n:,}", label) for n, label in zip(counts, labels, strict=True)]))
     styles = [
-        Style(CLASS_LABEL.format(*ends), fill=colour[:7], stroke="#ffffff", width=0.5)
+        Style(CLASS_LABEL.format(*ends), fill=colour, stroke="#ffffff", width=0.5)
         for ends, colour in zip(pairwise(BREAKS), BLUES, strict=True)
     ]
     popup = {
@@ -39,8 +45,19 @@ def ensemble_sheet(result: Ensemble) -> Sheet:
         roads=city.roads.to_frame(),
         below=[Layer("Has a new station on", frames, styles, heading="Area {area_id}", popup=popup)],
         steps=steps,
+        credit=credit(
+            Plan(result.study, {"notes": result.notes}, {})
+        ),  # it reads only the study and the notes
+        notices=["Every grid behind this map is synthetic."],
         roads_label="Roads" if result.study.roads is not None else "Synthetic roads",
     )
+
+
+def ensemble_map(result: Ensemble) -> folium.Map:
+    """Return the interactive map. It has no buses, so the box that finds one is hidden."""
+    page: Any = (drawn := offline_map(ensemble_sheet(result))).get_root()
+    page.header.add_child(folium.Element("<style>form.find { display: none !important; }</style>"), "no-find")
+    return drawn
 
 
 def draw_spread(name: str, title: str, axes: Axes, result: Ensemble) -> None:
@@ -58,7 +75,7 @@ def draw_spread(name: str, title: str, axes: Axes, result: Ensemble) -> None:
     axes.legend()
 
 
-CHARTS = {
+CHARTS: Charts = {
     partial(draw_spread, name, title): caption
     for name, title, caption in (
         ("total_cost", "Total cost", "What each grid's plan spends in all, undiscounted."),

@@ -39,6 +39,7 @@ class Ensemble(Outcome):
     study: Study = field(repr=False)
     area_m: float
     warnings: list[str]
+    notes: list[str]
     _city: City = field(repr=False)
     _hexagons: gpd.GeoDataFrame = field(repr=False)
     _plans: list[Result] = field(repr=False)
@@ -85,10 +86,9 @@ class Ensemble(Outcome):
 
     def map(self) -> "folium.Map":
         """Return the interactive map of how often each area gets a station."""
-        from planning.pages.map.offline import offline_map
-        from planning.whatif.ensemble.figures import ensemble_sheet
+        from planning.whatif.ensemble.figures import ensemble_map
 
-        return offline_map(ensemble_sheet(self))
+        return ensemble_map(self)
 
     def write_files(self, folder: Path) -> None:
         """Write ensemble.gpkg, ensemble.csv and ensemble.html."""
@@ -99,4 +99,4 @@ class Ensemble(Outcome):
         add_graduated_style(path, "areas", "share", BREAKS, aliases=ALIASES, label=CLASS_LABEL)
         write_csv(self.table, folder / "ensemble.csv")
         title, page = f"{self.study.title}: many possible grids", self.map().get_root().render()
-        self._write_page(folder / "ensemble.html", CHARTS, title=title, map_page=page)
+        self._write_page(folder / "ensemble.html", CHARTS, self.study, title=title, map_page=page)

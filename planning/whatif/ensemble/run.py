@@ -45,7 +45,7 @@ def ensemble(
     seeds = [(first + run) % 2**63 for run in range(runs)]
     results = runner.map("ensemble", _one_grid, (study, city), seeds, "Planning on each grid", log)
     pass_on_warnings(results, log)
-    return Ensemble(study, width_m, list(log.warnings), city, areas, results)
+    return Ensemble(study, width_m, list(log.warnings), list(log.notes), city, areas, results)
 
 
 def _one_grid(shared: tuple[Study, City], grid_seed: int) -> Result:

@@ -53,6 +53,9 @@ def evaluate(
     plan = as_plan(plan)
     for warning in plan.summary["warnings"]:  # the scenario's inputs are still those
         log.warn(warning if warning.startswith(INHERITED) else INHERITED + warning)
+    for note in plan.summary["notes"]:
+        if "OpenStreetMap" in note:  # the maps take their credit from it
+            log.note(note)
     log.progress("Reading the stations")
     scenario = plan._scenario
     reading = Reading(options or ReadOptions(), chargers_field, year_field, default_chargers)

@@ -8,13 +8,14 @@ from typing import Any
 
 from geo.errors import ChargegridError, InputError, import_extra
 from geo.log import Log
-from planning.whatif.runs.job import Job, Result, run_one
+from planning.whatif.runs.job import Job, Result, code_digest, run_one
 
 CONNECT_S = 4
+INSTALL = "Install the same release as here for the scheduler and for every worker, and restart them."
 
 
 def connect(address: str) -> Any:
-    """Return a client of a scheduler on which, with its workers, this release of chargegrid is installed."""
+    """Return a client of a scheduler that has chargegrid installed, as its workers have."""
     distributed = import_extra("distributed", extra="dask", purpose="Running on a Dask scheduler")
     try:
         client = distributed.Client(address, timeout=CONNECT_S, set_as_default=False)
@@ -24,15 +25,11 @@ def connect(address: str) -> Any:
             "and that 'dask scheduler' runs there. Without --scheduler, the runs are made on this computer."
         ) from error
     try:
-        found = {client.run_on_scheduler(version, "chargegrid"), *client.run(version, "chargegrid").values()}
-    except ImportError:
-        found = set()
-    if found != {version("chargegrid")}:
+        client.run_on_scheduler(version, "chargegrid")
+        client.run(version, "chargegrid")
+    except ImportError as error:
         client.close()
-        raise InputError(
-            f"The Dask cluster at {address} does not run chargegrid {version('chargegrid')} throughout. "
-            "Install that release for the scheduler and for every worker."
-        )
+        raise InputError(f"The Dask cluster at {address} lacks chargegrid. {INSTALL}") from error
     return client
 
 
@@ -49,8 +46,8 @@ def on_cluster(
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
                 # Scattered data would die with its workers. The scheduler can make a task's result again.
-                sent = client.submit(Job, job.key, job.packed, pure=False)
-            numbers = {client.submit(run_one, sent, item, pure=False): n for n, item in items.items()}
+                sent = client.submit(Job, job.key, job.packed, job.code, pure=False)
+            numbers = {client.submit(_run, sent, item, pure=False): n for n, item in items.items()}
             for future in as_completed(numbers, loop=client.loop):
                 yield numbers.pop(future), future.result()
         except (KilledWorker, CancelledError, OSError) as error:
@@ -59,3 +56,9 @@ def on_cluster(
                 f"The Dask scheduler at {address} {fault}. "
                 "Check the cluster and run the command again: the finished runs are kept."
             ) from error
+
+
+def _run(job: Job, item: object) -> Result:
+    if job.code != code_digest():
+        raise InputError(f"A Dask worker has other chargegrid code than this computer. {INSTALL}")
+    return run_one(job, item)

@@ -1,9 +1,12 @@
 """What is sent to a worker. It holds all that a run needs, so workers share no disk."""
 
+import hashlib
 import pickle
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -20,11 +23,22 @@ class Job:
 
     key: str
     packed: bytes
+    code: str
 
     @classmethod
     def of(cls, key: str, task: Task, shared: object) -> "Job":
         """Pack a job."""
-        return cls(key, pickle.dumps((task, shared), protocol=5))
+        return cls(key, pickle.dumps((task, shared), protocol=5), code_digest())
+
+
+@cache
+def code_digest() -> str:
+    """Return a name for this program's source. Runs made by other code are never mixed with its own."""
+    root = Path(__file__).parents[3]
+    sources = [
+        file.read_bytes() for name in ("geo", "grid", "planning") for file in (root / name).rglob("*.py")
+    ]
+    return hashlib.sha256(b"".join(sorted(source.replace(b"\r", b"") for source in sources))).hexdigest()
 
 
 def run_one(job: Job, item: object) -> Result:

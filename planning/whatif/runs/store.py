@@ -6,7 +6,6 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +14,7 @@ import pyproj
 import shapely
 
 from planning.study.settings import Study
-from planning.whatif.runs.job import Result
+from planning.whatif.runs.job import Result, code_digest
 
 KEPT_RUNS = ".chargegrid-runs"
 
@@ -55,17 +54,10 @@ class Store:
 
 def digest(value: object) -> str:
     """Return a name for some content and for this program's code. Unlike a pickle, it never varies."""
-    hashed = hashlib.sha256(_code())
+    hashed = hashlib.sha256(code_digest().encode())
     for part in _parts(value):
         hashed.update(b"%d:%b" % (len(part), part))
     return hashed.hexdigest()[:24]
-
-
-@cache
-def _code() -> bytes:
-    root = Path(__file__).parents[3]
-    files = sorted(file for name in ("geo", "grid", "planning") for file in (root / name).rglob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()
 
 
 def _parts(value: object) -> Iterator[bytes]:

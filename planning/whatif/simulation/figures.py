@@ -1,12 +1,12 @@
 """The charts of simulation.html."""
 
-from collections.abc import Callable
 from functools import partial
 
 from matplotlib.axes import Axes
 
 from planning.pages.charts import BLUE, VERMILION
 from planning.whatif.axes import as_amounts, as_shares, draw_target
+from planning.whatif.outcome import Charts
 from planning.whatif.simulation.result import Simulation
 
 FIGURES = {
@@ -19,7 +19,7 @@ FIGURES = {
 }
 
 
-def charts(result: Simulation) -> dict[Callable[[Axes, Simulation], None], str]:
+def charts(result: Simulation) -> Charts:
     """Return each drawing with its caption. Where nobody can wait, waits are left out."""
     places = {"wait_high": result.plan.study.waiting_high, "wait_low": result.plan.study.waiting_low}
     return {partial(draw_hours, name): FIGURES[name][1] for name in FIGURES if places.get(name) != 0}

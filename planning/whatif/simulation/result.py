@@ -66,7 +66,9 @@ class Simulation(Outcome):
         write_csv(self.table, folder / "simulation.csv")
         write_csv(self.stations, folder / "simulation_stations.csv")
         title = f"{self.plan.study.title}: simulated days of {self.year}"
-        self._write_page(folder / "simulation.html", charts(self), title=title, days=self._days)
+        self._write_page(
+            folder / "simulation.html", charts(self), self._days.study, title=title, days=self._days
+        )
 
     def _of_city(self, sums: Result) -> Ratios:
         return {
@@ -97,7 +99,7 @@ def ratio_interval(parts: Floats, wholes: Floats) -> tuple[Floats, Floats]:
 
 
 def _estimates(simulated: Ratios, planned: Ratios) -> dict[str, Floats]:
-    columns = {}
+    columns: dict[str, Floats] = {}
     for name, sums in simulated.items():
         estimate, half = ratio_interval(*sums)
         columns |= {

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 
 from planning.pages.charts import BLUE, GREEN, GREY, INK, ORANGE, VERMILION
 from planning.whatif.axes import as_amounts, as_shares, as_years, draw_outline, draw_target
+from planning.whatif.outcome import Charts
 from planning.whatif.stress.result import Stress
 
 
@@ -16,7 +17,7 @@ def draw_chances(axes: Axes, result: Stress) -> None:
         axes.plot(table["year"], table[f"chance_{name}"], "o-", color=colours[name], label=name.capitalize())
     if len(result.targets) > 1:
         axes.plot(table["year"], table["chance_all"], "x:", color=INK, label="All at once")
-    draw_target(axes, result.study.confidence or 0, "Sized for")
+    draw_target(axes, result.study.confidence or 0, "Confidence wanted")
     axes.set(title="Chance that a target holds", ylim=(-0.03, 1.03))
     as_years(axes.xaxis)
     as_shares(axes.yaxis)
@@ -40,11 +41,11 @@ def draw_range(name: str, title: str, axes: Axes, result: Stress) -> None:
     }
     draw_target(axes, targets.get(name, 0))
     axes.set_title(title)
-    if name != "access":
-        axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
+    bottom, top = axes.get_ylim()[0] * (name == "access"), axes.get_ylim()[1]
+    axes.set_ylim(bottom, top + 0.15 * (top - bottom))  # leaves room for the legend
     as_years(axes.xaxis)
     (as_amounts if name == "evs" else as_shares)(axes.yaxis)
-    axes.legend(ncols=2)
+    axes.legend(loc="upper left", ncols=4, columnspacing=1, handlelength=1.4, fontsize=9)
 
 
 def draw_stations(axes: Axes, result: Stress) -> None:
@@ -61,7 +62,7 @@ def draw_stations(axes: Axes, result: Stress) -> None:
     axes.set_title("Chance that a station fails in some year")
 
 
-CHARTS = {
+CHARTS: Charts = {
     draw_chances: "The share of futures in which each city-wide target holds.",
     partial(draw_range, "evs", "EVs"): "The fleet. Eight futures in ten lie in the band.",
     partial(draw_range, "rejection", "Rejection"): "The share of peak-hour requests that are not served.",

@@ -74,4 +74,6 @@ class Stress(Outcome):
 
         write_csv(self.table, folder / "stress.csv")
         write_csv(self.stations, folder / "stress_stations.csv")
-        self._write_page(folder / "stress.html", CHARTS, title=f"{self.study.title}: other futures")
+        self._write_page(
+            folder / "stress.html", CHARTS, self.study, title=f"{self.study.title}: other futures"
+        )

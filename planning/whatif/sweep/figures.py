@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 
 from planning.pages.charts import BLUE, GREEN, INK, VERMILION
 from planning.whatif.axes import as_amounts, as_shares, draw_target
+from planning.whatif.outcome import Charts
 from planning.whatif.sweep.result import Sweep
 
 TARGETS = {"rejection": "max_rejection", "access": "min_access", "utilisation": "min_utilisation"}
@@ -35,7 +36,7 @@ def draw_column(name: str, title: str, axes: Axes, result: Sweep) -> None:
     axes.legend()
 
 
-CHARTS = {
+CHARTS: Charts = {
     partial(draw_column, name, title): caption
     for name, title, caption in (
         ("stations", "Stations", "The stations in the last year, as in the paper's Figs. 7 and 8."),

@@ -49,7 +49,8 @@ class Sweep(Outcome):
             return f"All targets are met for {len(met):,} of the {len(self.table):,} values."
         if self.required_budget is None:
             return "No budget meets the rejection and access targets. 'chargegrid plan' names the cause."
-        caveat = "" if self.study.yearly_budgets is None else ", if the yearly budgets allow it"
+        caveat = "" if self.study.confidence is None else f" at {100 * self.study.confidence:g}% confidence"
+        caveat += "" if self.study.yearly_budgets is None else ", if the yearly budgets allow it"
         tried = f"{self.shown(met.min())} is the smallest that" if len(met) else "none"
         return (
             f"The smallest budget found that meets the rejection and access targets is "
@@ -66,4 +67,4 @@ class Sweep(Outcome):
 
         write_csv(self.table, folder / "sweep.csv")
         title = f"{self.study.title}: varying the {VARIED[self.vary]}"
-        self._write_page(folder / "sweep.html", CHARTS, title=title)
+        self._write_page(folder / "sweep.html", CHARTS, self.study, title=title)
