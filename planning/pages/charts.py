@@ -4,10 +4,10 @@ import base64
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib as mpl
-from matplotlib.figure import Figure
+if TYPE_CHECKING:  # the colours are also used where nothing is drawn
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
@@ -24,13 +24,16 @@ STYLE: dict[Any, Any] = {
 
 
 @contextmanager
-def chart(width: float = 5.0, height: float = 3.2) -> Iterator[Figure]:
+def chart(width: float = 5.0, height: float = 3.2) -> Iterator["Figure"]:
     """Yield an empty figure, sized in inches. Draw on it and call `embedded` inside the block."""
+    import matplotlib as mpl
+    from matplotlib.figure import Figure
+
     with mpl.rc_context(STYLE):
         yield Figure(figsize=(width, height), layout="constrained")
 
 
-def embedded(figure: Figure, *, raster: bool = False) -> str:
+def embedded(figure: "Figure", *, raster: bool = False) -> str:
     """Return a figure as the ``src`` of an image: SVG, or PNG for one with very many marks."""
     buffer = io.BytesIO()
     if raster:

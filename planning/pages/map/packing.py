@@ -137,8 +137,7 @@ class Packer:
 
 def _distinct(shapes: Shapes) -> tuple[Shapes, Ints]:
     """Return the distinct shapes, and each given shape's index among them."""
-    measures = np.column_stack([shapely.bounds(shapes), shapely.length(shapes), shapely.area(shapes)])
-    rows, _ = pd.factorize(pd.util.hash_pandas_object(pd.DataFrame(measures.round(2)), index=False))
+    rows, _ = pd.factorize(shapely.to_wkb(shapes), use_na_sentinel=False)
     return shapes[np.unique(rows, return_index=True)[1]], rows
 
 

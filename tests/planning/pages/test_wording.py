@@ -1,0 +1,44 @@
+import pytest
+
+from planning import Plan
+from planning.pages import wording
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (0, "0"),
+        (999_999.4, "999,999"),
+        (999_999.6, "1.00 M"),
+        (9_996_000, "10.0 M"),
+        (999_700_000, "1.00 bn"),
+    ],
+)
+def test_amounts_round_into_the_next_unit(value, text):
+    assert wording.short(value) == text
+
+
+def test_a_near_miss_does_not_read_as_the_target():
+    assert wording.share(0.89996, least=0.9) == "89.996%"
+    assert wording.share(0.1004, most=0.1) == "10.04%"
+    assert wording.share(0.9001, least=0.9) == "90.0%"
+
+
+@pytest.mark.parametrize("grid", ["synthetic", "imported"])
+@pytest.mark.parametrize("roads", ["synthetic", "imported"])
+def test_notices_name_only_what_is_synthetic(grid, roads):
+    said = " ".join(wording.notices({"grid": grid, "roads": roads}))
+    assert ("grid" in said, "roads" in said) == (grid == "synthetic", roads == "synthetic")
+
+
+@pytest.mark.parametrize(
+    ("roads", "credited"),
+    [
+        ("a.osm.pbf", True),
+        ("a.graphml", True),
+        ("gis_osm_roads_free_1.shp", True),
+        ("/osm/cosmos.shp", False),
+    ],
+)
+def test_openstreetmap_is_credited_for_its_files(city, roads, credited):
+    assert bool(wording.credit(Plan(city.study.replace(roads=roads), city.summary, city.layers))) == credited
