@@ -6,29 +6,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geo.arrays import Bools, Ints
-from planning.allocation import Allocation, charging_kw
+from geo.arrays import Floats
+from planning.allocation import Allocation
 from planning.evaluation.costs import costs_of, overspending
 from planning.evaluation.service import serve
 from planning.methods.grid_rows import GridRows
-from planning.methods.optimized.arrays import IDLE, LOST, Prices
+from planning.methods.optimized.arrays import IDLE, LOST, SPENT, Prices
 from planning.methods.optimized.problem import Problem
 from planning.methods.optimized.steering import Goal, Steering
 from planning.methods.optimized.worker import Round, Solution, Worker
 from planning.methods.supply import estimated_supply, net_kw, supply, unconstrained_supply
 
-import os
-
-HOT, COLD = (
-    float(os.environ.get("HOT", 0.5)),
-    float(os.environ.get("COLD", 0.03)),
-)  # as shares of a charger's cost
-FIRMING = 0.08  # the last share of rounds, in which limits harden
-LOOKS = 12  # at the true power flow and service, in one run
-SMALL = 400  # sites, up to which copying the best plan seen costs little
-FINISHING_MOVES = 10  # for each bus
-MEMORY = float(os.environ.get("MEM", 0.9))
-LEAST_APPEAL = float(os.environ.get("LA", 0.15))
+HOT, COLD = 0.7, 0.06  # temperatures, as shares of a charger's cost
+FIRMING = 0.08  # the last share of rounds, in which the limits harden
+LOOKS, EAGER_LOOKS = (
+    15,
+    80,
+)  # at the true power flow and service in a run; the second while new limits turn up
+SPAN = 2.5  # a move's partners are among the sites of this many stations
+SMALL = 400  # buses, up to which copying the best plan seen costs little
+FINISHING_MOVES, FINISHING_TRIES = 10, 8  # the first for each bus
 
 
 @dataclass(frozen=True)
@@ -41,134 +38,128 @@ class Schedule:
 
 
 class Annealing:
-    """A run with its own random stream, grid rows and multipliers. Given a ``pool``, it uses two threads."""
+    """A run with its own random stream, grid rows and multipliers. Given a ``pool``, it works in two halves."""
 
     def __init__(self, problem: Problem, goal: Goal, rng: np.random.Generator, pool: Executor | None) -> None:
         self._problem, self._goal, self._rng, self._pool = problem, goal, rng, pool
         self._steering = Steering(problem, goal)
         self._workers = [Worker(problem, goal.resizing) for _ in range(2 if pool else 1)]
-        self._limits = GridRows(problem.scenario)
-        self._grid_may_bind = not self._limits.can_carry(self._most_net_kw())
-        self._everywhere = np.ones(len(problem.buses), dtype=bool)
-        self._use = np.zeros(len(problem.buses))
+        limits = GridRows(problem.scenario)
+        self._limits = None if limits.can_carry(self._most_net_kw()) else limits
 
     def run(
         self, solution: Solution, schedule: Schedule, progress: Callable[[], None]
     ) -> tuple[Solution, Allocation]:
-        """Anneal from a solution. The allocation keeps the grid's limits, and if rationed the budgets."""
-        steering, first = self._steering, self._workers[0]
-        for number, done in enumerate(np.linspace(0, 1, schedule.rounds)):
-            firmness = max(done - 1 + FIRMING, 0) / FIRMING * 0.99
+        """Anneal from a solution. The allocation keeps the grid's limits."""
+        steering, first, moves = self._steering, self._workers[0], schedule.moves // schedule.rounds
+        next_look = 0.0
+        for number, done in enumerate(np.linspace(0, 1, schedule.rounds, endpoint=False)):
+            firmness = max(done - 1 + FIRMING, 0) / FIRMING
             prices = steering.prices(self._stations(solution), firmness)
-            heat = COLD * (HOT / COLD) ** (schedule.warmth * (1 - done))
-            work = self._round(solution, heat, schedule.moves // schedule.rounds)
+            work = self._round(
+                solution, COLD * (HOT / COLD) ** (schedule.warmth * (1 - done)), moves // len(self._workers)
+            )
             if self._pool and not firmness:
                 solution = self._in_halves(self._pool, solution, prices, work)
             else:
-                solution, _ = first.run(
-                    solution, prices, replace(work, moves=work.moves // len(self._workers))
-                )
+                solution = first.run(solution, prices, work)
             steering.update(prices, first.state.totals)
-            self._use += (1 - MEMORY) * ((solution.opening[:-1] < self._problem.years) - self._use)
-            if number % max(schedule.rounds // LOOKS, 1) == 0:
-                self._look()
+            if number >= next_look:
+                next_look = number + schedule.rounds / (EAGER_LOOKS if self._look() else LOOKS)
             progress()
-        return self._finish(
-            solution, max(schedule.moves // schedule.rounds, FINISHING_MOVES * len(self._use))
-        )
+        return self._finish(solution, max(moves, FINISHING_MOVES * len(self._problem.buses)))
 
     def _finish(self, solution: Solution, moves: int) -> tuple[Solution, Allocation]:
-        """Descend under exact limits, until the true costs and service agree with the search's."""
-        problem, steering, first = self._problem, self._steering, self._workers[0]
-        scenario, small = problem.scenario, len(problem.buses) <= SMALL
-        for attempt in range(8):
+        """Descend under exact limits, until the true grid, costs and service agree with the search's."""
+        problem, scenario, first = self._problem, self._problem.scenario, self._workers[0]
+        for attempt in range(FINISHING_TRIES):
             self._look()
-            prices = steering.prices(self._stations(solution), 1.0)
-            if small:
-                solution, _ = first.run(
-                    solution, prices, replace(self._round(solution, HOT / 2, moves), keep_best=True)
-                )
-            solution, _ = first.run(solution, prices, self._round(solution, 0.0, moves))
-            chargers, known_rows = problem.chargers(first.state.size), len(self._limits.rows)
+            prices = self._steering.prices(self._stations(solution), 1.0)
+            if len(problem.buses) <= SMALL:
+                for heat in (2 * HOT, HOT / 2):
+                    solution = first.run(
+                        solution, prices, replace(self._round(solution, heat, moves), keep_best=True)
+                    )
+            solution = first.run(solution, prices, self._round(solution, 0.0, moves))
+            chargers = problem.chargers(first.state.size)
             allocation = (
                 supply(scenario, chargers, self._limits)
-                if self._grid_may_bind
+                if self._limits
                 else unconstrained_supply(scenario, chargers)
             )
             yearly = costs_of(scenario, allocation).yearly
-            over = overspending(scenario.study, yearly) * self._goal.rationed
-            if over.any():
-                spent = np.append(yearly, yearly.sum()) - first.state.totals[steering.money]
-                steering.correction[steering.money] = np.where(
-                    over > 0, np.maximum(spent, 0) + over * attempt, steering.correction[steering.money]
+            if self._goal.rationed and (over := overspending(scenario.study, yearly)).any():
+                money = SPENT * problem.years + np.flatnonzero(over)
+                unseen = np.append(yearly, yearly.sum())[over > 0] - first.state.totals[money]
+                known = self._steering.correction[money]
+                self._steering.correction[money] = (
+                    np.maximum(unseen, known) + over[over > 0] * 2.0**attempt / 2
                 )
             elif (allocation.chargers == chargers).all() and (
-                len(self._limits.rows) == known_rows or attempt >= 2
+                attempt or not (self._limits or self._goal.resizing is not None)
             ):
-                if attempt or self._goal.resizing is None:
-                    break
+                break
         return solution, allocation
 
-    def _look(self) -> None:
-        """Correct the search's linear grid and tabulated service by the true ones, at the present plan."""
+    def _look(self) -> bool:
+        """Correct the search's linear grid and tabulated service by the true ones. Returns whether limits are new."""
         problem, state = self._problem, self._workers[0].state
         scenario, chargers = problem.scenario, problem.chargers(state.size)
-        if self._grid_may_bind:
-            allocation = estimated_supply(scenario, chargers, self._limits)
-            self._limits.look(net_kw(scenario, allocation))
+        learnt = False
+        if self._limits:
+            known = len(self._limits.rows)
+            self._limits.look(net_kw(scenario, estimated_supply(scenario, chargers, self._limits)))
             for worker in self._workers:
                 worker.learn(self._limits)
-        for step in range(problem.years if self._goal.resizing is not None else 0):
+            learnt = len(self._limits.rows) > known
+        for step in range(0 if self._goal.resizing is None else problem.years):
             service = serve(scenario, step, chargers[step])
+            lost = service.rejection * service.requests / problem.unit
             idle = (scenario.study.min_utilisation - service.utilisation) * chargers[step].sum()
-            for kind, true in (
-                (LOST, service.rejection * service.requests / problem.unit * (1 + 1e-4)),
-                (IDLE, idle + 1e-3),
-            ):
+            for kind, true in ((LOST, lost * 1.0002), (IDLE, idle + 0.002)):  # a little on the safe side
                 total = kind * problem.years + step
                 self._steering.correction[total] = true - state.totals[total]
+        return learnt
 
     def _in_halves(self, pool: Executor, solution: Solution, prices: Prices, work: Round) -> Solution:
-        """Anneal both sides of a random line at once. A strip along it is left alone, so the sides barely interact."""
-        angle, problem = self._rng.uniform(0, np.pi), self._problem
+        """Anneal both sides of a random line at once. A strip along it rests, so the sides barely interact."""
+        angle, problem, first = self._rng.uniform(0, np.pi), self._problem, self._workers[0]
         across = problem.xy @ [np.cos(angle), np.sin(angle)]
         stations = across[solution.opening[:-1] < problem.years]
         across -= np.median(stations if len(stations) > 1 else across)
-        strip = np.quantile(np.abs(across), min(1.0 / np.sqrt(max(len(stations), 1)), 0.2))
-        sides: list[Bools] = [across < -strip, across > strip]
-        totals = self._workers[0].state.totals
+        strip = np.quantile(np.abs(across), min(self._stations(solution) ** -0.5, 0.2))
+        sides = (across < -strip, across > strip)
+        # Each side is asked to mend half of what a total is off by.
         shared = prices._replace(
-            limit=(prices.limit + totals) / 2, curvature=2 * prices.curvature
-        )  # each mends half
+            limit=(prices.limit + first.state.totals) / 2, curvature=2 * prices.curvature
+        )
         jobs = [
             pool.submit(
-                worker.run,
-                solution,
-                shared,
-                replace(work, moves=work.moves // 2, free=side, seed=work.seed + number),
+                worker.run, solution, shared, replace(work, free=side, seed=int(self._rng.integers(2**62)))
             )
-            for number, (worker, side) in enumerate(zip(self._workers, sides, strict=True))
+            for worker, side in zip(self._workers, sides, strict=True)
         ]
-        (left, _), (right, _) = (job.result() for job in jobs)
+        left, right = (job.result() for job in jobs)
         is_left = np.append(sides[0], False)
         merged = Solution(
             np.where(is_left, left.opening, right.opening),
             np.where(is_left[:, None], left.offset, right.offset),
         )
-        return self._workers[0].describe(merged, prices)[0]
+        return first.run(merged, prices, replace(work, moves=0))
 
     def _round(self, solution: Solution, heat: float, moves: int) -> Round:
-        temperature = heat * self._steering.charger * self._steering.money_price
-        span = max(
-            float(os.environ.get("SPAN", 1.2)) * self._problem.movable.sum() / self._stations(solution), 6.0
+        return Round(
+            temperature=heat * self._steering.charger * self._steering.money_price,
+            moves=moves,
+            seed=int(self._rng.integers(2**62)),
+            free=np.ones(len(self._problem.buses), dtype=bool),
+            span=max(SPAN * self._problem.movable.sum() / self._stations(solution), 6.0),
         )
-        appeal = np.minimum(LEAST_APPEAL + self._use * float(os.environ.get("UA", 10)), 1)
-        return Round(temperature, moves, int(self._rng.integers(2**62)), self._everywhere, appeal, span)
 
     def _stations(self, solution: Solution) -> int:
         return max(int((solution.opening[:-1] < self._problem.years).sum()), 1)
 
-    def _most_net_kw(self) -> Ints:
+    def _most_net_kw(self) -> Floats:
         """Return the most that each bus could draw from its feeder in any plan that the search prices."""
         problem = self._problem
         most = problem.chargers(np.repeat(problem.city.most[:, None], problem.years, axis=1))

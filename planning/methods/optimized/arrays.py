@@ -12,7 +12,7 @@ import numba
 from geo.arrays import Floats, Ints
 
 # The city-wide totals: one of each kind for each year, then the spending of all years.
-UNCOVERED, SPENT, LOST, IDLE = range(4)
+UNCOVERED, LOST, IDLE, SPENT = range(4)
 KINDS = 4
 Function = TypeVar("Function", bound=Callable[..., Any])
 

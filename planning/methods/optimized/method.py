@@ -1,6 +1,6 @@
 """The `optimized` method: the cheapest plan that meets the targets, or else the least shortfall."""
 
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,15 +9,20 @@ import numpy as np
 from geo.arrays import Floats
 from geo.log import Log
 from planning.allocation import Allocation, Proposal
+from planning.evaluation.causes import most_new_chargers
 from planning.evaluation.costs import costs_of, discount_factors, overspending, spending_caps
 from planning.evaluation.service import TOLERANCE, Service, serve
 from planning.methods.optimized.problem import Problem, build_problem
-from planning.methods.optimized.search import search
+from planning.methods.optimized.search import Stage, search
 from planning.methods.optimized.steering import Goal
 from planning.methods.optimized.worker import Solution
 from planning.scenario.model import Scenario
 
-MAX_STRETCH = 8
+MAX_STRETCH = 4  # of the lists of nearest sites, under a budget that buys few stations
+CHEAPEST = Stage("Searching for the cheapest plan")
+BUSIER = Stage("Raising the utilisation", share=0.5)
+SMALLEST_BUDGET = Stage("Searching for the smallest budget", share=0.3, warmth=0.4)
+LEAST_SHORTFALL = Stage("Searching for the least shortfall", share=0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +37,11 @@ class Candidate:
     def yearly_cost(self) -> Floats:
         """Each year's cost."""
         return costs_of(self.scenario, self.allocation).yearly
+
+    @property
+    def total_cost(self) -> float:
+        """The undiscounted cost."""
+        return float(self.yearly_cost.sum())
 
     @cached_property
     def service(self) -> list[Service]:
@@ -72,58 +82,35 @@ class Candidate:
 def optimize(scenario: Scenario, log: Log, threads: int = 2) -> Proposal:
     """Choose sites, opening years, sizes and supply together."""
     study, nothing = scenario.study, Candidate(scenario, None, Allocation.nothing_new(scenario))
-    if not scenario.requests.any() or not scenario.candidate.any():
+    if (
+        not scenario.requests.any()
+        or not most_new_chargers(scenario)[scenario.first_step < study.years].any()
+    ):
         return Proposal(nothing.allocation, 0.0 if nothing.serves else None)
-    present, undiscounted = discount_factors(study), np.ones(study.years)
+    present = discount_factors(study)
     with ThreadPoolExecutor(threads) as pool:
+
+        def best_of(problem: Problem, goal: Goal, stage: Stage, start: Solution | None) -> Candidate:
+            results = [
+                Candidate(scenario, *result) for result in search(problem, goal, stage, start, pool, log)
+            ]
+            return min(results, key=lambda one: (goal.rationed and not one.affordable, one.rank(goal.weight)))
+
         log.progress("Finding each bus's nearest sites")
         problem = build_problem(scenario, pool)
-        best = _best(problem, Goal(present), pool, log, "Searching for the cheapest plan")
-        found = [best]
-        if best.serves and best.misses[2]:
-            goal = Goal(present, floor=True)
-            found.append(
-                _best(problem, goal, pool, log, "Raising the utilisation", start=best.solution, share=0.5)
-            )
-            best = min(found, key=lambda one: one.rank(present))
-        if best.serves and not best.affordable and study.discount_rate:
-            goal, stage = Goal(undiscounted), "Searching for the smallest budget"
-            found.append(
-                _best(problem, goal, pool, log, stage, start=found[0].solution, share=0.3, warmth=0.4)
-            )
-        required = min((float(one.yearly_cost.sum()) for one in found if one.serves), default=None)
+        found = [cheapest := best_of(problem, Goal(present), CHEAPEST, None)]
+        if cheapest.serves and cheapest.misses[2]:
+            found.append(best_of(problem, Goal(present, floor=True), BUSIER, cheapest.solution))
+        if cheapest.serves and not cheapest.affordable and study.discount_rate:
+            found.append(best_of(problem, Goal(np.ones(study.years)), SMALLEST_BUDGET, cheapest.solution))
         if not any(one.affordable and one.serves for one in found):
-            found += [nothing, *_rationed(problem, best, pool, log)]
+            caps = spending_caps(study)
+            if money := min(caps[-1], caps[:-1].sum()):
+                if (stretch := min(cheapest.total_cost / money / 2, MAX_STRETCH)) > 1:
+                    problem = build_problem(scenario, pool, stretch=stretch)
+                found.append(
+                    best_of(problem, Goal(present, rationed=True), LEAST_SHORTFALL, cheapest.solution)
+                )
+    found.append(nothing)
     best = min((one for one in found if one.affordable), key=lambda one: one.rank(present))
-    return Proposal(best.allocation, float(best.yearly_cost.sum()) if best.serves else required)
-
-
-def _rationed(problem: Problem, wanted: Candidate, pool: Executor, log: Log) -> list[Candidate]:
-    """Search for the least shortfall, from the plan that the targets ask for."""
-    scenario, caps = problem.scenario, spending_caps(problem.scenario.study)
-    if not (money := min(caps[-1], caps[:-1].sum())):
-        return []
-    if (stretch := min(float(wanted.yearly_cost.sum() / money), MAX_STRETCH)) > 2:
-        problem = build_problem(scenario, pool, stretch=stretch / 2)
-    goal = Goal(discount_factors(scenario.study), rationed=True)
-    results = search(
-        problem, goal, pool, log, "Searching for the least shortfall", start=wanted.solution, share=0.5
-    )
-    return [Candidate(scenario, *result) for result in results]
-
-
-def _best(
-    problem: Problem,
-    goal: Goal,
-    pool: Executor,
-    log: Log,
-    stage: str,
-    *,
-    start: Solution | None = None,
-    share: float = 1.0,
-    warmth: float = 1.0,
-) -> Candidate:
-    results = search(problem, goal, pool, log, stage, start=start, share=share, warmth=warmth)
-    return min(
-        (Candidate(problem.scenario, *result) for result in results), key=lambda one: one.rank(goal.weight)
-    )
+    return Proposal(best.allocation, min((one.total_cost for one in found if one.serves), default=None))

@@ -8,10 +8,8 @@ from geo.arrays import Bools, Floats, Ints
 from planning.methods.optimized.arrays import City, Detail, State, step
 
 MAX_CHANGES = 4
-import os
-
-MIX = np.cumsum(eval(os.environ.get("MIX", "[10, 40, 14, 6, 6, 8, 12, 4]")), dtype=float)
-MIX /= MIX[-1]
+SHIFT, MOVE, HAND_OVER, TRADE_YEARS, ADVANCE_NEIGHBOUR, SPLIT, MERGE, MOVE_TWO = range(8)
+MIX = np.cumsum([10, 40, 14, 6, 4, 6, 8, 12]) / 100  # how often each kind is tried
 
 
 class Proposer(NamedTuple):
@@ -21,7 +19,6 @@ class Proposer(NamedTuple):
     free: Bools
     appeal: Floats  # the chance that a closed site is taken when it comes up
     span: float  # how far down a site's list its partners lie
-    mix: Floats  # the cumulative shares of the kinds of move
     seed: Ints
     changes: Ints  # rows of site and opening year
 
@@ -55,71 +52,58 @@ def _year(proposer: Proposer, first: int, end: int) -> int:
 
 
 @step
+def _change(city: City, proposer: Proposer, count: int, site: int, opening: int) -> int:
+    """Add a change to the move and return how many it has. A missing or repeated site spoils the move."""
+    if count < 0 or site < 0:
+        return -1
+    for earlier in range(count):
+        if proposer.changes[earlier, 0] == site:
+            return -1
+    proposer.changes[count, 0], proposer.changes[count, 1] = site, max(opening, city.earliest[site])
+    return count + 1
+
+
+@step
 def propose(city: City, state: State, proposer: Proposer, site: int) -> int:
-    """Fill ``changes`` with a move around one site, openings before closings, and return how many there are."""
-    years, own, changes = state.load.shape[1], state.opening[site], proposer.changes
+    """Fill ``changes`` with a move around one site, openings before closings. Returns their number, or -1."""
+    never, own = state.load.shape[1], state.opening[site]
     kind, draw = 0, uniform(proposer)
-    while draw >= proposer.mix[kind]:
+    while draw >= MIX[kind]:
         kind += 1
-    if own == years or kind == 0:  # add, drop or shift
-        year = _year(proposer, city.earliest[site], years)
-        changes[0, 0], changes[0, 1] = site, year + (year >= own)
-        return 1
-    other = (
-        _partner(city, state, proposer, site, 1.0, False)
-        if kind != 3 and kind != 7
-        else _partner(city, state, proposer, site, 3.0, True)
-    )
-    if other < 0:
-        return 0
-    changes[0, 0], changes[0, 1], changes[1, 0], changes[1, 1] = other, own, site, years
-    count = 2
-    if kind == 2:  # a new site takes over the first years, or the station moves and shifts
-        if uniform(proposer) < 0.5:
-            changes[1, 1] = _year(proposer, own + 1, years + 1)
+    if own == never or kind == SHIFT:  # which also adds and drops
+        year = _year(proposer, city.earliest[site], never)
+        return _change(city, proposer, 0, site, year + (year >= own))
+    with_station = kind == TRADE_YEARS or kind == ADVANCE_NEIGHBOUR
+    other = _partner(city, state, proposer, site, 3.0 if with_station else 1.0, with_station)
+    if other < 0 or (with_station and state.opening[other] <= own):
+        return -1
+    opens, closes = own, never  # the other site's new year, and this one's
+    extra, extra_opens, neighbour = -1, never, -1
+    if kind == TRADE_YEARS:
+        closes = state.opening[other]
+    elif kind == ADVANCE_NEIGHBOUR or (kind == HAND_OVER and uniform(proposer) < 0.5):
+        closes = _year(proposer, own + 1, never + 1)
+    elif kind == HAND_OVER:
+        opens = _year(proposer, 0, never)
+    elif kind == SPLIT:
+        extra, extra_opens = _partner(city, state, proposer, site, 1.5, False), _year(proposer, own, never)
+    elif kind != MOVE:
+        neighbour = _partner(city, state, proposer, other, 2.5, True)
+        if neighbour < 0:
+            return -1
+        if kind == MERGE:
+            opens = min(own, state.opening[neighbour])
         else:
-            changes[0, 1] = _year(proposer, 0, years)
-    elif kind == 3:  # two stations trade years
-        changes[1, 1] = state.opening[other]
-        if changes[1, 1] == own:
-            return 0
-    elif kind == 7:  # a station goes or is delayed, and its neighbour opens earlier
-        changes[1, 1] = _year(proposer, own + 1, years + 1)
-        if state.opening[other] <= own:
-            return 0
-    elif kind == 4:  # one station becomes two
-        second = _partner(city, state, proposer, site, 1.5, False)
-        if second < 0 or second == other:
-            return 0
-        changes[1, 0], changes[1, 1], changes[2, 0], changes[2, 1] = (
-            second,
-            _year(proposer, own, years),
-            site,
-            years,
-        )
-        count = 3
-    elif kind >= 5:  # a neighbour goes as well, or moves as well
-        second = _partner(city, state, proposer, other, 2.5, True)
-        if second < 0 or second == site:
-            return 0
-        changes[2, 0], changes[2, 1] = second, years
-        count = 3
-        if kind == 5:
-            changes[0, 1] = min(own, state.opening[second])
-        else:
-            third = _partner(city, state, proposer, second, 1.0, False)
-            if third < 0 or third == other:
-                return 0
-            changes[1, 0], changes[1, 1], changes[3, 0], changes[3, 1] = (
-                third,
-                state.opening[second],
-                site,
-                years,
+            extra, extra_opens = (
+                _partner(city, state, proposer, neighbour, 1.0, False),
+                state.opening[neighbour],
             )
-            count = 4
-    for change in range(count):
-        changes[change, 1] = max(changes[change, 1], city.earliest[changes[change, 0]])
-    return count
+    count = _change(city, proposer, 0, other, opens)
+    if extra_opens < never:
+        count = _change(city, proposer, count, extra, extra_opens)
+    if neighbour >= 0:
+        count = _change(city, proposer, count, neighbour, never)
+    return _change(city, proposer, count, site, closes)
 
 
 @step

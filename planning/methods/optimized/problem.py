@@ -45,6 +45,15 @@ class Problem:
         return np.asarray(self.city.earliest[:-1] < self.years)
 
     @cached_property
+    def appeal(self) -> Floats:
+        """How readily each site is tried. Good plans favour headroom, so moves to it are proposed more."""
+        headroom = self.city.headroom_kw
+        least = 0.04 + 10 / len(headroom)
+        return np.minimum(
+            least + headroom / max(np.quantile(headroom[self.city.most[:-1] > 0], 0.85), 1e-9), 1
+        )
+
+    @cached_property
     def xy(self) -> Floats:
         """Each bus's coordinates."""
         return self.scenario.grid.xy[self.buses]

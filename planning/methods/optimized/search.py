@@ -1,6 +1,7 @@
 """Sharing the work among annealing runs and threads. Work is counted in moves, never in seconds."""
 
 from concurrent.futures import Executor
+from dataclasses import dataclass
 from itertools import count
 from threading import Event
 
@@ -14,55 +15,65 @@ from planning.methods.optimized.problem import Problem
 from planning.methods.optimized.steering import Goal
 from planning.methods.optimized.worker import Solution
 
-import os
+# A city of this many sites, each listed by this many buses, gets this many moves at effort 1.
+USUAL_SITES, USUAL_LISTERS, USUAL_MOVES = 2000, 80, 7_000_000
+LEAST_MOVES = 40_000
+STATIONS_A_LIST = 6  # roughly, which tells how many stations a plan will have
 
-USUAL_SITES, USUAL_LIST, USUAL_MOVES = 2000, 80, 12_000_000
-SPLIT_FROM = 900  # sites, from which two threads do better on one run than on two
-MOVES_A_RUN = 100_000  # for each site, beyond which a fresh run is worth more than a longer one
+
+@dataclass(frozen=True)
+class Stage:
+    """One search: its name in progress messages, its ``share`` of the effort, and its `Schedule.warmth`."""
+
+    name: str
+    share: float = 1.0
+    warmth: float = 1.0
 
 
 def search(
-    problem: Problem,
-    goal: Goal,
-    pool: Executor,
-    log: Log,
-    stage: str,
-    *,
-    start: Solution | None = None,
-    share: float = 1.0,
-    warmth: float = 1.0,
+    problem: Problem, goal: Goal, stage: Stage, start: Solution | None, pool: Executor, log: Log
 ) -> list[tuple[Solution, Allocation]]:
-    """Anneal with a ``share`` of the study's effort, and return each run's result."""
-    study, sites = problem.scenario.study, max(int((problem.city.most > problem.city.existing).sum()), 1)
+    """Anneal from ``start``, or from nothing, and return each run's result."""
     start = start or Solution(
         problem.nothing_open(), np.zeros((len(problem.buses) + 1, problem.years), np.int32)
     )
-    size = sites / USUAL_SITES
-    listers = len(problem.city.lister) / max(int((problem.city.most > 0).sum()), 1)
-    dearness = max(0.4 + 0.6 * listers / USUAL_LIST, 1) * max(problem.years / 5, 1) ** 0.5
-    moves = int(USUAL_MOVES * study.effort * share * min(size, size**0.75) / dearness) + 40_000
-    runs = 1 if sites >= SPLIT_FROM else 2 if sites > 40 else 6
-    rounds = int(np.clip(np.sqrt(moves / runs) / 10, 30, 1000)) if sites < 20_000 else 250
-    schedule = Schedule(moves // runs, rounds, warmth)
+    runs, schedule = _work(problem, stage)
     done, stopped = count(1), Event()
 
     def progress() -> None:
         if stopped.is_set():
             raise KeyboardInterrupt
         if runs == 1:
-            log.progress(stage, next(done), rounds + 1)
+            log.progress(stage.name, next(done), schedule.rounds + 1)
 
     def run(number: int) -> tuple[Solution, Allocation]:
-        return Annealing(
-            problem, goal, stream(study.seed, f"{stage} {number}"), pool if runs == 1 else None
-        ).run(start, schedule, progress)
+        rng = stream(problem.scenario.study.seed, f"search {goal.resizing} {stage.warmth} {number}")
+        return Annealing(problem, goal, rng, pool if runs == 1 else None).run(start, schedule, progress)
 
-    log.progress(stage, 0, rounds + 1 if runs == 1 else runs)
     if runs == 1:
         return [run(0)]
     try:
         return [
-            job.result() for job in log.track([pool.submit(run, number) for number in range(runs)], stage)
+            job.result()
+            for job in log.track([pool.submit(run, number) for number in range(runs)], stage.name)
         ]
     finally:
         stopped.set()
+
+
+def _work(problem: Problem, stage: Stage) -> tuple[int, Schedule]:
+    """Return how many runs to make, and how long each is.
+
+    Many stations are best served by one run in two halves; few, by the best of several runs.
+    Larger cities get fewer moves for each site, and so do long lists, whose moves are dearer.
+    """
+    city = problem.city
+    sites = int((city.most > city.existing).sum())
+    listers = len(city.lister) / int((city.most > 0).sum())
+    size, stations = sites / USUAL_SITES, STATIONS_A_LIST * len(problem.buses) / max(listers, 1)
+    dearness = max(listers / USUAL_LISTERS, 1) ** 1.2 * max(problem.years / 5, 1) ** 0.5
+    effort = problem.scenario.study.effort * stage.share
+    moves = LEAST_MOVES + int(USUAL_MOVES * effort * min(size, size**0.8) / dearness)
+    runs = 1 if stations >= 100 else 2 if stations >= 14 and sites > 40 else 6
+    rounds = int(np.clip(np.sqrt(moves / runs) / 10, 30, max(min(5e6 / sites, 1000), 200)))
+    return runs, Schedule(moves // runs, rounds, stage.warmth)

@@ -6,122 +6,121 @@ import numpy as np
 
 from geo.arrays import Floats
 from planning.evaluation.costs import spending_caps
-from planning.methods.optimized.arrays import IDLE, KINDS, LOST, SPENT, UNCOVERED, Prices
+from planning.methods.optimized.arrays import Prices
 from planning.methods.optimized.problem import Problem
 
-SOFTNESS = 8.0  # a total that is off by all the stations' worth moves its price by this many stations' cost
+SOFTNESS = 8.0  # stations' cost by which a price moves when its total is off by all the stations' worth
 EXACT = 1e4  # how much dearer any breach is at the end than a station
-SHORTFALL_PRICE = 300.0  # a request of shortfall, as a multiple of what serving one usually costs
-OVERLOAD_SHARE = 0.02  # a request beyond a station's λ*, as a share of that
+SHORTFALL_PRICE = 300.0  # of one charger's worth of shortfall, in stations
+OVERLOAD_SHARE = 0.02  # a request beyond a station's λ*, as a share of a request of shortfall
+STEP = 0.3  # the most that a multiplier changes in one round, as a share
+NO_LIMIT = 1e30
 
 
 @dataclass(frozen=True)
 class Goal:
-    """What to minimise: ``weight`` times each year's cost with the targets met, or if ``rationed`` the shortfall."""
+    """What to minimise: ``weight`` times each year's cost with the targets met, or else the shortfall."""
 
     weight: Floats
     floor: bool = False  # whether to hold the utilisation floor
-    rationed: bool = False
+    rationed: bool = False  # whether to minimise the shortfall within the budgets
 
     @property
     def resizing(self) -> float | None:
-        """The share of moves that resize a station; None if the search needs no detail at all."""
+        """The share of moves that resize a station; None if the search needs no `Detail` at all."""
         return 0.4 if self.rationed else 0.0 if self.floor else None
 
 
 class Steering:
-    """The multipliers of one annealing run."""
+    """The multipliers of one annealing run.
+
+    ``charger`` and ``station`` are the usual cost of one more of each: every price is scaled by them,
+    so the search behaves alike in any currency.
+    """
 
     def __init__(self, problem: Problem, goal: Goal) -> None:
-        scenario, city, years = problem.scenario, problem.city, problem.years
-        study = scenario.study
+        scenario, city, study = problem.scenario, problem.city, problem.scenario.study
         self._problem, self._goal = problem, goal
         supply = min(city.dg_cost, city.upgrade_cost or np.inf) * city.charger_kw
         self.charger = max(city.charger_cost + 0.1 * supply + 0.05 * city.site_cost, 1e-6)
         self.station = max(city.site_cost + city.charger_cost + supply, 1e-6)
-        self._everyone = np.maximum(scenario.evs.sum(axis=1), 1)
-        self._requests = np.maximum(scenario.requests.sum(axis=1) / problem.unit, 1)
-        self._charger_load = float((city.capacity / np.maximum(np.arange(len(city.capacity)), 1)).max())
-        self.limit = np.full(KINDS * years + 1, 1e30)
-        self._of(self.limit, UNCOVERED)[:] = problem.may_be_uncovered
-        if goal.floor:
-            self._of(self.limit, IDLE)[:] = np.where(scenario.requests.any(axis=1), 0, 1e30)
-        if goal.rationed:
-            self._of(self.limit, LOST)[:] = self._requests * study.max_rejection
-            self.limit[self.money] = np.minimum(spending_caps(study), 1e30)
-        self.correction = np.zeros_like(self.limit)  # the true totals less the search's
-        self._multiplier = np.zeros_like(self.limit)
-        self._of(self._multiplier, UNCOVERED)[:] = 0
-        self.money_price = 1.0
+        self._evs = np.maximum(scenario.evs.sum(axis=1), 1)
+        self._load = np.maximum(scenario.requests.sum(axis=1) / problem.unit, 1)
+        self._charger_load = float((city.capacity / np.arange(len(city.capacity)).clip(1)).max())
+        self._limit = self._totals(
+            uncovered=problem.may_be_uncovered,
+            lost=self._load * study.max_rejection if goal.rationed else NO_LIMIT,
+            idle=0 if goal.floor else NO_LIMIT,
+            spent=np.minimum(spending_caps(study), NO_LIMIT) if goal.rationed else NO_LIMIT,
+        )
+        self._usual = self._totals(  # multiplier, while money has its face value
+            uncovered=0.01 * self.station * len(problem.buses) / self._evs,
+            lost=self.station / self._charger_load,
+            idle=self.station,
+            spent=1,
+        )
+        self._multiplier = self._usual * self._totals(uncovered=4, lost=0, idle=0, spent=30)
+        self._multiplier *= self._limit < NO_LIMIT
+        self.correction = np.zeros_like(self._limit)  # the true totals less the search's
 
     @property
-    def money(self) -> Floats:
-        """Where each year's spending, and then the whole, stand among the totals."""
-        years = self._problem.years
-        return np.append(SPENT * years + np.arange(years), KINDS * years)
+    def money_price(self) -> float:
+        """What a unit of money is worth to the objective, once the budgets' multipliers are added."""
+        money = self._multiplier[-self._problem.years - 1 :]
+        return float(np.exp(np.log(1 + money[:-1] + money[-1]).mean()))
 
     def prices(self, stations: int, firmness: float) -> Prices:
         """Return the objective. ``firmness`` runs from 0, where limits only steer, to 1, where they are exact."""
-        problem, rationed = self._problem, self._goal.rationed
-        station, stations = self.station * self.money_price, max(stations, 1)
-        a_stations_worth = np.ones_like(self.limit)
-        self._of(a_stations_worth, UNCOVERED)[:] = self._everyone / stations
-        self._of(a_stations_worth, LOST)[:] = self._requests / stations * 0.2
-        a_stations_worth[self.money] = self.station
-        soft = SOFTNESS * station / (a_stations_worth**2 * stations)
-        if rationed:
-            caps = np.maximum(self.limit[self.money], self.station)
-            soft[self.money] = np.maximum(
-                2 * (1 + self._multiplier[self.money] + self._multiplier[-1]) / caps, 1e-25
-            )
-        least = np.ones_like(self.limit)  # the smallest breach that must be felt
-        self._of(least, LOST)[:], self._of(least, IDLE)[:], least[self.money] = (
-            0.01 * self._charger_load,
-            0.01,
-            self.charger,
-        )
-        firm = np.maximum(station / least**2, soft)
-        curvature = soft * (firm / soft) ** firmness * (EXACT if firmness >= 1 else 1)
-        steepest = np.full_like(self.limit, 1e30)
-        hardness = 2 * (EXACT if firmness >= 1 else 10**firmness)
+        problem, exact = self._problem, firmness >= 1
+        hardness = 2 * (EXACT if exact else 10**firmness)
         breach, excess = hardness * self.station, hardness * self.station / self._charger_load
-        stranded = 2 * breach * len(problem.buses) / self._requests.min()
-        grid_kw = hardness * station / problem.city.charger_kw
-        self._of(steepest, IDLE)[:] = self.station * (100 if firmness >= 1 else 5)
-        if rationed:
+        stranded = 2 * breach * len(problem.buses) / self._load.min()
+        grid_kw = breach / problem.city.charger_kw
+        per_load, per_ev = NO_LIMIT, np.full(problem.years, NO_LIMIT)
+        if self._goal.rationed:
             per_load = SHORTFALL_PRICE * self.station / self._charger_load
-            self._of(steepest, LOST)[:], self._of(steepest, UNCOVERED)[:] = (
-                per_load,
-                per_load * self._requests / self._everyone,
-            )
+            per_ev, grid_kw = per_load * self._load / self._evs, grid_kw * SHORTFALL_PRICE
             breach, excess, stranded = 2 * self.station, OVERLOAD_SHARE * per_load, OVERLOAD_SHARE * per_load
-            grid_kw *= SHORTFALL_PRICE / self.money_price
-            if firmness >= 1:
-                curvature[self.money] *= 1e9
-        multiplier = self._multiplier * (firmness < 1)
-        count = len(self.limit) if self._goal.resizing is not None else problem.years
-        totals = (
-            part[:count].copy() for part in (self.limit - self.correction, multiplier, curvature, steepest)
+        steepest = self._totals(
+            uncovered=per_ev, lost=per_load, idle=self.station * EXACT / 10, spent=NO_LIMIT
         )
-        return Prices(self._goal.weight, *totals, breach, excess, stranded, grid_kw)
+        columns = (
+            self._limit - self.correction,
+            self._multiplier * (not exact),
+            self._curvature(stations, firmness),
+            steepest,
+        )
+        count = problem.years if self._goal.resizing is None else len(steepest)
+        limit, multiplier, curvature, steepest = (column[:count].copy() for column in columns)
+        return Prices(
+            self._goal.weight, limit, multiplier, curvature, steepest, breach, excess, stranded, grid_kw
+        )
 
     def update(self, prices: Prices, totals: Floats) -> None:
         """Move each multiplier part of the way to the slope that its total now has."""
         slope = np.clip(prices.multiplier + prices.curvature * (totals - prices.limit), 0, prices.steepest)
-        current = self._multiplier[: len(totals)]
-        reach = np.maximum(current, 1e-30) + 0.1 * self._scale()[: len(totals)]
-        current += np.clip(0.3 * (slope - current), -0.3 * reach, 0.3 * reach)
-        if self._goal.rationed:
-            yearly = 1 + self._multiplier[self.money[:-1]] + self._multiplier[-1]
-            self.money_price = float(np.exp(np.log(yearly).mean()))
+        multiplier = self._multiplier[: len(totals)]
+        reach = multiplier + self._usual[: len(totals)] * self.money_price
+        multiplier += STEP * np.clip(slope - multiplier, -reach, reach)
 
-    def _scale(self) -> Floats:
-        """Return a usual size for each multiplier."""
-        scale = np.full_like(self.limit, 10 * self.station)
-        self._of(scale, UNCOVERED)[:] = self.station * len(self._problem.buses) / self._everyone / 10
-        self._of(scale, LOST)[:] = 10 * self.station / self._charger_load
-        scale[self.money] = 10
-        return scale * self.money_price
+    def _curvature(self, stations: int, firmness: float) -> Floats:
+        station, money = self.station * self.money_price, slice(-self._problem.years - 1, None)
+        worth = self._totals(
+            uncovered=self._evs / stations, lost=0.2 * self._load / stations, idle=1, spent=1
+        )
+        soft = SOFTNESS * station / (worth**2 * stations)
+        price = np.maximum(1 + self._multiplier[money] + self._multiplier[-1], self.money_price)
+        soft[money] = 2 * price / np.maximum(self._limit[money], self.station)
+        felt = self._totals(uncovered=1, lost=0.01 * self._charger_load, idle=0.01, spent=0.3 * self.charger)
+        firm = np.maximum(station / felt**2, soft)  # at which a breach of that size costs about a station
+        if firmness >= 1:
+            return firm * self._totals(uncovered=EXACT, lost=EXACT, idle=EXACT, spent=EXACT**3)
+        return np.asarray(soft * (firm / soft) ** firmness)
 
-    def _of(self, totals: Floats, kind: int) -> Floats:
-        return totals[kind * self._problem.years : (kind + 1) * self._problem.years]
+    def _totals(
+        self, *, uncovered: Floats | float, lost: Floats | float, idle: Floats | float, spent: Floats | float
+    ) -> Floats:
+        """Lay values out as the totals are."""
+        years = self._problem.years
+        parts = ((uncovered, years), (lost, years), (idle, years), (spent, years + 1))
+        return np.concatenate([np.broadcast_to(values, count) for values, count in parts]).astype(float)

@@ -1,14 +1,14 @@
 """One thread's memory for the compiled search, and the call into it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geo.arrays import Bools, Floats, Ints
+from geo.arrays import Bools, Ints
 from planning.methods.grid_rows import GridRows, Row
 from planning.methods.optimized.arrays import KINDS, Detail, Feeders, Journal, Prices, State
 from planning.methods.optimized.kernel import anneal
-from planning.methods.optimized.moves import MAX_CHANGES, MIX, Proposer
+from planning.methods.optimized.moves import MAX_CHANGES, Proposer
 from planning.methods.optimized.problem import Problem
 
 
@@ -28,7 +28,6 @@ class Round:
     moves: int
     seed: int
     free: Bools
-    appeal: Floats
     span: float
     keep_best: bool = False
 
@@ -65,6 +64,7 @@ class Worker:
                 table(np.int32), parts, saved, np.zeros(years, np.int32), *problem.tables, floor, resizing
             )
         self._feeders: Feeders | None = None
+        self.objective = 0.0
 
     def learn(self, limits: GridRows) -> None:
         """Take up the grid limits that have been seen to bind."""
@@ -96,8 +96,8 @@ class Worker:
             np.zeros(count, np.int64), np.zeros(widest, np.int64), np.zeros(widest), np.zeros(widest),
         )  # fmt: skip
 
-    def run(self, start: Solution, prices: Prices, work: Round) -> tuple[Solution, float]:
-        """Return the solution after a round, and its objective. ``state`` then describes that solution."""
+    def run(self, start: Solution, prices: Prices, work: Round) -> Solution:
+        """Return the solution after a round. ``state`` and ``objective`` then describe it."""
         state, detail, problem = self.state, self._detail, self._problem
         state.opening[:] = start.opening
         state.load[:], state.totals[:] = 0, 0
@@ -109,27 +109,14 @@ class Worker:
         if self._feeders is not None:
             self._feeders.spent[:] = 0
         proposer = Proposer(
-            np.flatnonzero(sites), np.append(work.free & problem.movable, False), work.appeal, work.span, MIX,
+            np.flatnonzero(sites), np.append(work.free & problem.movable, False), problem.appeal, work.span,
             np.full(16, work.seed, np.uint64), np.zeros((16, 2), np.int64),
         )  # fmt: skip
         best = np.zeros((len(state.opening) * work.keep_best, 1 + problem.years), np.int32)
-        value = anneal(
-            problem.city,
-            prices,
-            state,
-            self._journal,
-            detail,
-            self._feeders,
-            proposer,
-            work.moves,
-            work.temperature,
-            best,
-        )
+        arrays = (problem.city, prices, state, self._journal, detail, self._feeders, proposer)
+        self.objective = anneal(*arrays, work.moves, work.temperature, best)
         if work.keep_best:
-            return self.describe(Solution(best[:, 0], best[:, 1:]), prices)
-        return Solution(state.opening.copy(), start.offset if detail is None else detail.offset.copy()), value
-
-    def describe(self, solution: Solution, prices: Prices) -> tuple[Solution, float]:
-        """Make ``state`` describe a solution, and return it with its objective."""
-        nowhere = np.zeros(len(self._problem.buses), dtype=bool)
-        return self.run(solution, prices, Round(0.0, 0, 0, nowhere, np.zeros(1), 1.0))
+            return self.run(
+                Solution(best[:, 0], best[:, 1:]), prices, replace(work, moves=0, keep_best=False)
+            )
+        return Solution(state.opening.copy(), start.offset if detail is None else detail.offset.copy())
