@@ -1,5 +1,7 @@
 """Axis formats and the city outline that the what-if charts share."""
 
+from collections.abc import Sequence
+
 import geopandas as gpd
 import shapely
 from matplotlib.axes import Axes
@@ -26,8 +28,10 @@ def as_amounts(axis: Axis) -> None:
     axis.set_major_formatter(FuncFormatter(label))
 
 
-def as_years(axis: Axis) -> None:
-    """Label an axis with calendar years."""
+def as_years(axes: Axes, years: Sequence[int]) -> None:
+    """Put calendar years along the bottom."""
+    axis = axes.xaxis
+    axes.set_xlim(years[0] - 0.3, years[-1] + 0.3)
     axis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
     axis.set_major_formatter("{x:.0f}")
 

@@ -47,7 +47,7 @@ def read_points(source: Source, scenario: Scenario, reading: Reading, log: Log) 
     rows.keep(shapely.get_dimensions(rows.shapes) != LINES, "not points")
     rows.reshape(shapely.point_on_surface(rows.shapes))
     move_to(rows, scenario.area, log, margin_m=MARGIN_M)
-    if left_out := rows.dropped["not points"] + rows.dropped["outside the boundary"]:
+    if left_out := rows.dropped.total():
         if rows.frame.empty:
             raise InputError(
                 f"{rows.label} has no point inside the plan's boundary ({rows.summary()}). "

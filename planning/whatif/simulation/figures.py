@@ -14,7 +14,7 @@ FIGURES = {
     "kw": ("Charging load, kW", "The mean draw of all chargers, with a busy one at its full power."),
     "wait_high": ("Wait with high priority, minutes", "The mean wait of the EVs that are served."),
     "wait_low": ("Wait with low priority, minutes", "The mean wait of the EVs that are served."),
-    "price": ("Price per kWh", "The mean price that served drivers pay. Overloaded stations charge more."),
+    "price": ("Price per kWh", "The mean price paid. Overloaded stations charge more."),
     "requests": ("Requests an hour", "The whole city's requests."),
 }
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from planning.pages.charts import BLUE, GREEN, GREY, INK, ORANGE, VERMILION
@@ -19,7 +20,7 @@ def draw_chances(axes: Axes, result: Stress) -> None:
         axes.plot(table["year"], table["chance_all"], "x:", color=INK, label="All at once")
     draw_target(axes, result.study.confidence or 0, "Confidence wanted")
     axes.set(title="Chance that a target holds", ylim=(-0.03, 1.03))
-    as_years(axes.xaxis)
+    as_years(axes, result.plan.years)
     as_shares(axes.yaxis)
     axes.legend()
 
@@ -28,10 +29,9 @@ def draw_range(name: str, title: str, axes: Axes, result: Stress) -> None:
     """One figure's P10, P50 and P90 by year, with the plan's own."""
     table, study = result.table, result.study
     years, low, high = table["year"], table[f"{name}_p10"], table[f"{name}_p90"]
-    if len(years) > 1:
-        axes.fill_between(years, low, high, color=BLUE, alpha=0.18, linewidth=0, label="P10 to P90")
-    else:
-        axes.vlines(years, low, high, color=BLUE, alpha=0.18, linewidth=30, label="P10 to P90")
+    across = years if len(years) > 1 else [years[0] - 0.1, years[0] + 0.1]
+    low, high = (np.broadcast_to(edge, len(across)) for edge in (low, high))
+    axes.fill_between(across, low, high, color=BLUE, alpha=0.18, linewidth=0, label="P10 to P90")
     axes.plot(years, table[f"{name}_p50"], ".-", color=BLUE, label="P50")
     axes.plot(years, table[f"{name}_planned"], "o", color=VERMILION, markersize=4, label="As planned")
     targets = {
@@ -43,7 +43,7 @@ def draw_range(name: str, title: str, axes: Axes, result: Stress) -> None:
     axes.set_title(title)
     bottom, top = axes.get_ylim()[0] * (name == "access"), axes.get_ylim()[1]
     axes.set_ylim(bottom, top + 0.15 * (top - bottom))  # leaves room for the legend
-    as_years(axes.xaxis)
+    as_years(axes, result.plan.years)
     (as_amounts if name == "evs" else as_shares)(axes.yaxis)
     axes.legend(loc="upper left", ncols=4, columnspacing=1, handlelength=1.4, fontsize=9)
 

@@ -20,7 +20,7 @@ def draw_column(name: str, title: str, axes: Axes, result: Sweep) -> None:
     axes.plot(table["value"], table[name], color=BLUE)
     for met, style, colour, label in (
         (True, "o", BLUE, "All targets met"),
-        (False, "X", VERMILION, "Not all met"),
+        (False, "X", VERMILION, "A target missed"),
     ):
         if len(rows := table[table["targets_met"] == met]):
             axes.plot(rows["value"], rows[name], style, color=colour, label=label, clip_on=False, zorder=3)

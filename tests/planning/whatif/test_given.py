@@ -105,6 +105,11 @@ def test_own_points_go_to_the_nearest_bus_and_get_the_dg_that_it_lacks(town_plan
     assert {miss["cause"] for miss in result.summary["unmet"]} == {"stations"}
 
 
+def test_even_one_station_that_is_left_out_gets_a_warning(town_plan, free):
+    points = gpd.GeoDataFrame({"chargers": 1}, range(31), geometry=[free.iloc[0]] * 30 + [None], crs=free.crs)
+    assert "1 rows are not points" in evaluate(town_plan, points).summary["warnings"][0]
+
+
 def test_stations_that_break_limits_are_kept_and_reported(town, free):
     strict = plan(town.replace(max_dg_kw=1, budget=10, years=1))
     result = evaluate(strict, free.iloc[:1].to_frame().assign(chargers=40))
