@@ -23,7 +23,7 @@ class Look:
     """How marks follow the scale, in the page and in the pictures."""
 
     marker_share: float = 0.28  # a full marker's radius, over the mean gap between markers
-    full_radius_px: tuple[float, float] = (2.0, 12.0)
+    full_radius_px: tuple[float, float] = (2.0, 14.5)
     legible_px: float = 2.3  # smaller markers are raised to this radius, or to half of a full one
     badge_size: float = 0.6  # over a full marker's radius
     badge_shift: float = 0.8  # over a full badge's radius

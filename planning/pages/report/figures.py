@@ -1,13 +1,13 @@
 """The report's charts of spending and service."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from planning.pages.charts import BLUE, GREEN, GREY, INK, ORANGE, SKY, VERMILION, chart, embedded
+from planning.pages.charts import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION, chart, embedded
 from planning.pages.wording import distance, service, short
 from planning.study.settings import Study
 
@@ -20,6 +20,7 @@ PARTS = {
     "cost_dg": ("Generation", ORANGE),
     "cost_upgrades": ("Transformers", GREEN),
 }
+ORIGINAL: dict[str, Any] = {"color": GREY, "markerfacecolor": "white", "markersize": 4, "label": "Original"}
 LABELLED_YEARS = 8  # with more, the values would run into each other
 
 
@@ -56,19 +57,12 @@ def _draw_spending(axes: Axes, years: pd.DataFrame, original: pd.DataFrame | Non
             axes.bar(years["year"], years[column], 0.62, below, color=colour, label=label)
             below = below + years[column].to_numpy()
     if original is not None:
-        axes.plot(
-            original["year"],
-            original["cost"],
-            "D",
-            color=INK,
-            markerfacecolor="white",
-            markersize=4,
-            label="Original",
-        )
+        axes.plot(original["year"], original["cost"], "D", **ORIGINAL)
     _label(axes, years["year"], years["cost"], [short(cost) for cost in years["cost"]])
     axes.set_ylim(0, 1.12 * axes.dataLim.y1)
+    unit, letter = (1e6, " M") if axes.dataLim.y1 >= 8e5 else (1, "")
     axes.yaxis.set_major_formatter(
-        FuncFormatter(lambda value, _: f"{value / 1e6:,g} M" if 1e6 <= value < 1e9 else short(value))
+        FuncFormatter(lambda value, _: f"{value / unit:,g}{letter}" if value else "0")
     )
 
 
@@ -88,15 +82,7 @@ def _draw_share(
     )
     if original is not None:
         before = original[original["evs"] > 0]
-        axes.plot(
-            before["year"],
-            before[name],
-            "D:",
-            color=GREY,
-            markerfacecolor="white",
-            markersize=4,
-            label="Original",
-        )
+        axes.plot(before["year"], before[name], "D:", **ORIGINAL)
     _label(axes, served["year"], served[name], [service(study, year)[name] for _, year in served.iterrows()])
     axes.yaxis.set_major_formatter(
         FuncFormatter(lambda value, _: f"{value * 100:g}%" if value < 1.001 else "")
@@ -127,7 +113,7 @@ def _finish(axes: Axes, years: tuple[int, ...], title: str) -> None:
         loc="lower left",
         bbox_to_anchor=(-0.165, 1.01),
         ncols=5,
-        fontsize=8.5,
+        fontsize=8,
         handlelength=1.4,
         columnspacing=1,
         handletextpad=0.5,

@@ -35,7 +35,7 @@ function trace(context, { xy, firstVertex, firstPath }, shape, view, closed) {
 function paintMarkers(context, layer, frame, view, look) {
   const shapes = layer.shapes(), full = markerScale(layer, view, look);
   const rows = [];
-  frame.shape.forEach((shape, row) => inView(shapes, shape, view, 30 / view.scale) && rows.push(row));
+  frame.shape.forEach((shape, row) => inView(shapes, shape, view, 40 / view.scale) && rows.push(row));
   rows.sort((one, other) => frame.style[one] - frame.style[other] || frame.radius[other] - frame.radius[one]);
   let style;
   for (const row of rows) {
@@ -73,7 +73,7 @@ function paintShapes(context, layer, frame, view, weight) {
     widths += (boxes[4 * shape + 2] - boxes[4 * shape]) * view.scale;
     count++;
   });
-  const roomy = widths > 40 * count; // the edges between small filled shapes would hide their colours
+  const roomy = widths > 75 * count; // the edges between small filled shapes would hide their colours
   layer.styles.forEach((style, index) => {
     const stroked = style.stroke && (roomy || !style.fill);
     context.fillStyle = style.fill ?? "transparent";

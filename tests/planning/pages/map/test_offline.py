@@ -162,6 +162,14 @@ def test_the_map_works_in_a_notebook_and_takes_folium_layers(city, visit):
     assert (tab.requests, tab.errors) == ([], [])
 
 
+def test_a_map_that_loads_out_of_sight_fits_once_it_is_shown(city, visit):
+    tab = visit(f'<div id="output" hidden>{city.map()._repr_html_()}</div>')
+    tab.page.evaluate("output.hidden = false")
+    tab.page.frames[1].wait_for_function("map_chargegrid.getZoom() > 14 && map_chargegrid.getZoom() < 17")
+    assert (np.abs(tab.picture()[:, 400:] - ImageColor.getrgb(NEAR_TO_FAR[1])).max(axis=2) <= 2).mean() > 0.1
+    assert tab.errors == []
+
+
 def test_a_far_island_does_not_shrink_the_city(island, visit):
     tab = visit(html(island))
     parts = island.boundary.geometry.explode(ignore_index=True)
