@@ -17,7 +17,8 @@ class Sweep(WhatIf):
         "1000000,1500000,2000000 for a budget, or 0.05,0.1,0.2 for a share.",
         "The other inputs are those of 'Plan charging stations'. To sweep an earlier plan, give its "
         "study.toml as the study file.",
-        "If you cancel, run again into the same folder: finished plans are kept.",
+        "If you cancel, run again into the same folder: finished plans are kept, provided that the "
+        "layers are whole, saved files.",
     )
 
     def inputs(self) -> list[Parameter]:

@@ -13,7 +13,7 @@ from queue import Empty, Queue
 from threading import Thread
 from typing import Any, Callable, Sequence
 
-from qgis.core import QgsProcessingException, QgsProcessingFeedback
+from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingFeedback
 
 # With these, the engine would load QGIS's Python, PROJ or GDAL in place of its own.
 FOREIGN = (
@@ -56,6 +56,8 @@ def run(
     reader.start()
     try:
         while process.poll() is None:
+            if QgsApplication.platform() == "qgis_process":  # it learns of Ctrl-C through an event
+                QgsApplication.processEvents()
             if feedback.isCanceled():
                 raise QgsProcessingException("Cancelled. Earlier results are unchanged.")
             with suppress(Empty):

@@ -1,7 +1,9 @@
 """Setting up, finding, running and cancelling the engine."""
 
 import json
+import signal
 import sys
+import time
 
 import psutil
 from real_qgis import Qgis
@@ -34,7 +36,7 @@ def first_use(plugin_zip, boundary, out):
 
 
 def test_from_the_zip_to_a_plan_of_pittsburgh(tmp_path, plugin_zip, shared, need):
-    qgis, out = Qgis(tmp_path / "Zoë's QGIS", need), tmp_path / "my plan"
+    qgis, out = Qgis(tmp_path / "QGIS für Zoë", need), tmp_path / "my plan"
     boundary = shared / "data" / "pittsburgh" / "City_Boundary.shp"
     seen = qgis.call(first_use, plugin_zip=plugin_zip, boundary=boundary, out=out)
 
@@ -111,6 +113,16 @@ def test_cancelling_leaves_no_process_and_no_result(qgis, tmp_path):
         assert run["loaded"] == 0
     assert not (tmp_path / "plan" / "plan.gpkg").exists()
     assert not (tmp_path / "sweep" / "sweep.csv").exists()
+
+
+def test_ctrl_c_in_qgis_process_ends_the_engine(qgis, tmp_path):
+    process = qgis.start_process("run", "chargegrid:plan", "--", "EFFORT=1000", "OUTPUT=out")
+    while process.poll() is None and not (tmp_path / "out").exists():
+        time.sleep(0.1)
+    (engine,) = psutil.Process(process.pid).children()
+    process.send_signal(signal.SIGINT)
+    assert "Cancelled" in process.communicate()[1]
+    assert not engine.is_running()
 
 
 def try_engines(engines, good, old_python, out):

@@ -51,19 +51,26 @@ class Qgis:
             )
         )  # fmt: skip
         desktop = ["timeout", "900", "qgis", "--nologo", "--noversioncheck", "--code", script]
-        ended = self._run(["xvfb-run", "-a", "-s", "-screen 0 1440x1000x24", *desktop], {})
+        ended = _finished(self._start(["xvfb-run", "-a", "-s", "-screen 0 1440x1000x24", *desktop]))
         assert answer.exists(), f"QGIS ended with status {ended.returncode}: {ended.stdout}{ended.stderr}"
         result = json.loads(answer.read_text())
         assert "error" not in result, result["error"]
         return result["value"]
 
-    def process(self, *arguments, **variables):
-        """Run qgis_process. Debian's wrapper for it passes an option that it does not know."""
-        program = shutil.which("qgis_process.bin", path=SYSTEM_PATH) or "qgis_process"
-        return self._run([program, *arguments], {"QT_QPA_PLATFORM": "offscreen", **variables})
+    def process(self, *arguments):
+        """Run qgis_process to its end."""
+        return _finished(self.start_process(*arguments))
 
-    def _run(self, command, variables):
-        variables = self.variables | {name: str(value) for name, value in variables.items()}
-        return subprocess.run(
-            command, env=variables, cwd=self.folder, capture_output=True, text=True, timeout=1000
-        )
+    def start_process(self, *arguments):
+        """Start qgis_process. Debian's wrapper for it passes an option that it does not know."""
+        program = shutil.which("qgis_process.bin", path=SYSTEM_PATH) or "qgis_process"
+        return self._start([program, *arguments], QT_QPA_PLATFORM="offscreen")
+
+    def _start(self, command, **variables):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        return subprocess.Popen(command, env=self.variables | variables, cwd=self.folder, **pipes)
+
+
+def _finished(process):
+    printed = process.communicate()
+    return subprocess.CompletedProcess(process.args, process.returncode, *printed)

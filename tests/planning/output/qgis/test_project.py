@@ -87,7 +87,7 @@ def written(tmp_path_factory):
     gpd.GeoSeries([box(51.46, 25.25, 51.5, 25.29)], crs=4326).to_file(folder / "demand.geojson")
     flags = [
         f"--title={TITLE}\x07", "--radius-km=1.5", "--years=3", "--start-year=2030", "--effort=0.02",
-        "--evs=300,900,2500", "--min-access=0.5", "--access-m=600", "--bus-growth=0.2",
+        "--evs=300,900,2500", "--min-access=0.5", "--access-m=600", "--bus-growth=0.2", "--load-share=0.9",
         "--existing=existing.csv", "--demand=demand.geojson", "--out=.",
     ]  # fmt: skip
     for command in ("plan", "grid"):
