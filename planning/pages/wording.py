@@ -76,6 +76,18 @@ def notices(summary: Mapping[str, Any]) -> list[str]:
     return [said] if said else []
 
 
+def cautions(plan: "Plan") -> list[str]:
+    """Return `notices`, and one more if the mean EV's region is wider than the access distance."""
+    regions, said = plan.layers[f"regions_{plan.years[-1]}"], notices(plan.summary)
+    width_m = (regions["evs"] * regions.area**0.5).sum() / max(regions["evs"].sum(), 1)
+    if plan.study.min_access and width_m > plan.study.access_m:
+        said.append(
+            f"Distances count from each EV's nearest grid point. The area around one is typically "
+            f"{distance(float(f'{width_m:.2g}'))} wide, so many drivers have further to go than shown."
+        )
+    return said
+
+
 def credit(plan: "Plan") -> str:
     """Credit OpenStreetMap if a note of the run names it, or an input's file name points to it."""
     sources = [getattr(plan.study, name) for name in FILE_SETTINGS]

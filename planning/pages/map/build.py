@@ -32,8 +32,7 @@ def plan_sheet(plan: "Plan") -> Sheet:
         below=[themes.regions(plan)],
         above=[themes.clusters(plan), *themes.grid(plan), themes.stations(plan), themes.generation(plan)],
         steps=[_step(plan, year) for year in plan.summary["years"]],
-        notices=wording.notices(plan.summary)
-        + [f"See the report for {warnings}."] * bool(plan.summary["warnings"]),
+        notices=wording.cautions(plan) + [f"See the report for {warnings}."] * bool(plan.summary["warnings"]),
         credit=wording.credit(plan),
     )
 

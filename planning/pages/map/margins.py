@@ -34,9 +34,10 @@ def draw_step(pen: Pen, step: Step) -> None:
 def draw_surround(pen: Pen, sheet: Sheet, main: Panel) -> None:
     """Draw what is the same in every step."""
     pen.text(EDGE, HEIGHT - 56, sheet.title, 36, bold=True, room=MAP_BOX.width)
-    footer = textwrap.wrap(" ".join([*sheet.notices, sheet.credit]), 145, max_lines=2, placeholder="…")
-    for index, line in enumerate(footer):
-        pen.text(EDGE, MAP_BOX.y0 - 28 - 25 * index, line, 20, room=WIDTH - 2 * EDGE)
+    footer = " ".join([*sheet.notices, sheet.credit])
+    letters, size = (145, 20) if len(textwrap.wrap(footer, 145)) <= 2 else (180, 16)
+    for index, line in enumerate(textwrap.wrap(footer, letters, max_lines=3, placeholder="…")):
+        pen.text(EDGE, MAP_BOX.y0 - 1.3 * size * (index + 1), line, size, room=WIDTH - 2 * EDGE)
     y = min(map(_below_figures, sheet.steps)) - 8 if sheet.steps[0].figures else MAP_BOX.y1 + 22
     for layer in sheet.legend:
         if layer.shown:

@@ -32,7 +32,7 @@ def report_page(plan: "Plan", maps: Sequence[bytes]) -> str:
         words=wording,
         span=wording.span(plan),
         methods=METHODS,
-        notices=wording.notices(summary),
+        notices=wording.cautions(plan),
         credit=wording.credit(plan),
         built={
             "stations": int((existing == 0).sum()),

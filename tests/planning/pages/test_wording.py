@@ -42,3 +42,10 @@ def test_notices_name_only_what_is_synthetic(grid, roads):
 )
 def test_openstreetmap_is_credited_for_its_files(city, roads, credited):
     assert bool(wording.credit(Plan(city.study.replace(roads=roads), city.summary, city.layers))) == credited
+
+
+def test_regions_wider_than_the_access_distance_get_a_caution(city, small):
+    assert wording.cautions(city) == wording.notices(city.summary)
+    one_bus = small(buses=1, bus_growth=0)  # its region is the whole disk of 7.07 km²
+    assert "typically 2.7 km wide" in wording.cautions(one_bus)[-1]
+    assert "typically 2.7 km wide" in one_bus.map().get_root().render()
