@@ -39,11 +39,13 @@ def by_fleet(scenario: Scenario) -> list[Row]:
     return rows
 
 
-def by_budget(scenario: Scenario) -> list[Row]:
-    """Fig. 9: what each budget achieves, over all years."""
+def by_budget(unlimited: Evaluation) -> list[Row]:
+    """Fig. 9: what each budget achieves, over all years. A large one gives the ``unlimited`` plan."""
+    scenario = unlimited.scenario
     rows: list[Row] = []
     for budget in BUDGETS:
-        plan = planned(replace(scenario, study=scenario.study.replace(budget=budget)))
+        limited = replace(scenario, study=scenario.study.replace(budget=budget))
+        plan = unlimited if unlimited.costs.total <= budget else planned(limited)
         chargers, requests = plan.allocation.chargers.sum(axis=1), scenario.requests.sum(axis=1)
         rejection, utilisation = np.transpose([(year.rejection, year.utilisation) for year in plan.service])
         rows.append({

@@ -26,13 +26,11 @@ def draw_city(figure: Figure, result: Reproduction) -> None:
     for shapes, colour, label in ((case.roads.lines, FAINT, "Road"), (lines, GREY, "Line")):
         paths = [(shapely.get_coordinates(line) - centre) / 1000 for line in shapes]
         axes.add_collection(LineCollection(paths, colors=colour, linewidths=1, label=label))
-    for label, (marker, colour) in enumerate(zip("os^", (BLUE, GREEN, ORANGE), strict=True)):
-        xy = (case.grid.xy[:buses][case.cluster[:buses] == label] - centre) / 1000
-        axes.scatter(*xy.T, s=14, marker=marker, color=colour, zorder=3, label=f"Bus, cluster {label + 1}")
-    points = Futures(case, buses, evs).ev_points
-    axes.scatter(
-        *((points - centre) / 1000).T, s=22, marker="+", color=INK, linewidths=0.8, zorder=4, label="EV"
-    )
+    for number, (marker, colour) in enumerate(zip("os^", (BLUE, GREEN, ORANGE), strict=True)):
+        x, y = (case.grid.xy[:buses][case.cluster[:buses] == number] - centre).T / 1000
+        axes.scatter(x, y, s=14, marker=marker, color=colour, zorder=3, label=f"Bus, cluster {number + 1}")
+    x, y = (Futures(case, buses, evs).ev_points - centre).T / 1000
+    axes.scatter(x, y, s=22, marker="+", color=INK, linewidths=0.8, zorder=4, label="EV")
     axes.set(xlabel="km", ylabel="km", aspect="equal")
     axes.grid(visible=False)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
@@ -43,15 +41,16 @@ def draw_tree(figure: Figure, result: Reproduction) -> None:
     axes, case = figure.add_subplot(), result._case
     tree = first_year_tree(result)
     sources = np.flatnonzero(case.grid.buses["is_source"].iloc[: len(tree)])
-    depth, across, leaves = nx.multi_source_dijkstra_path_length(tree, set(sources)), {}, 0
+    depth, leaves = nx.multi_source_dijkstra_path_length(tree, set(sources)), 0
+    across: dict[int, float] = {}
     for bus in (bus for source in sources for bus in nx.dfs_postorder_nodes(tree, source)):
         below = [across[other] for other in tree[bus] if depth[other] > depth[bus]]
         leaves += not below
-        across[bus] = np.mean(below) if below else leaves
+        across[bus] = float(np.mean(below)) if below else leaves
     xy = np.array([(across[bus], depth[bus]) for bus in range(len(tree))])
     axes.add_collection(LineCollection(list(xy[list(tree.edges)]), colors=GREY, linewidths=0.8))
-    axes.scatter(*xy.T, s=9, color=BLUE, zorder=3, label="Bus")
-    axes.scatter(*xy[sources].T, s=36, marker="s", color=VERMILION, zorder=4, label="Source")
+    axes.scatter(xy[:, 0], xy[:, 1], s=9, color=BLUE, zorder=3, label="Bus")
+    axes.scatter(xy[sources, 0], xy[sources, 1], s=36, marker="s", color=VERMILION, zorder=4, label="Source")
     axes.set(ylabel="Lines from the source", xticks=[])
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.invert_yaxis()

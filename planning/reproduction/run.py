@@ -65,14 +65,15 @@ def reproduce(*, cities: int = 10, feeders: int = 100, seed: int = 0, log: Log |
             raise InputError(f"{name} is {count}. Give a number from 1 to {MAX_RUNS:,}.")
     studies = [Study(preset="paper", method="paper", seed=seed + number) for number in range(cities)]
     validation = validate(runs=feeders, seed=seed, log=log)
-    tables, scenarios = defaultdict(list), []
+    tables: dict[str, list[experiments.Row]] = defaultdict(list)
+    scenarios = []
     for study in log.track(studies, "Planning each city"):
         scenarios.append(scenario := build_scenario(study))
         plan = experiments.planned(scenario)
         for name, rows in (
             ("by_target", experiments.by_target(scenario)),
             ("by_fleet", experiments.by_fleet(scenario)),
-            ("by_budget", experiments.by_budget(scenario)),
+            ("by_budget", experiments.by_budget(plan)),
             ("by_year", experiments.by_year(plan)),
             ("by_bus", experiments.by_bus(plan)),
         ):
