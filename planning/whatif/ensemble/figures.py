@@ -69,10 +69,10 @@ def draw_spread(name: str, title: str, axes: Axes, result: Ensemble) -> None:
         bins = np.arange(values.min() - 0.5, values.max() + width, width)
     axes.hist(values, bins.tolist(), color=BLUE, edgecolor="white")
     axes.axvline(values.median(), color=INK, linestyle="--", linewidth=1, label="Median")
-    axes.set(title=title, ylabel="Grids")
+    axes.set(title=title, ylabel="Grids", ylim=(0, 1.15 * axes.get_ylim()[1]))
     as_amounts(axes.xaxis)
     as_amounts(axes.yaxis)
-    axes.legend()
+    axes.legend(loc="upper right")
 
 
 CHARTS: Charts = {

@@ -1,8 +1,11 @@
 """Runs on a Dask cluster."""
 
+import asyncio
+import logging
 import warnings
-from collections.abc import Generator, Mapping
-from concurrent.futures import CancelledError
+from collections.abc import Generator, Iterator, Mapping
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager
 from importlib.metadata import version
 from typing import Any
 
@@ -10,7 +13,7 @@ from geo.errors import ChargegridError, InputError, import_extra
 from geo.log import Log
 from planning.whatif.runs.job import Job, Result, code_digest, run_one
 
-CONNECT_S = 4
+CONNECT_S = 5
 INSTALL = "Install the same release as here for the scheduler and for every worker, and restart them."
 
 
@@ -18,8 +21,11 @@ def connect(address: str) -> Any:
     """Return a client of a scheduler that has chargegrid installed, as its workers have."""
     distributed = import_extra("distributed", extra="dask", purpose="Running on a Dask scheduler")
     try:
+        with ThreadPoolExecutor(1) as thread:  # a notebook's own thread already runs an event loop
+            thread.submit(asyncio.run, _greet(distributed, address)).result()
         client = distributed.Client(address, timeout=CONNECT_S, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError, AssertionError) as error:
+    # Another service's reply can read as the length of a huge message, hence MemoryError.
+    except (OSError, ValueError, TypeError, RuntimeError, AssertionError, MemoryError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address}. Check the address, which looks like tcp://HOST:8786, "
             "and that 'dask scheduler' runs there. Without --scheduler, the runs are made on this computer."
@@ -33,11 +39,18 @@ def connect(address: str) -> Any:
     return client
 
 
+async def _greet(distributed: Any, address: str) -> None:
+    """Shake hands within the time limit. A client would wait for ever on a port that is open but silent."""
+    security = distributed.Security().get_connection_args("client")
+    async with asyncio.timeout(CONNECT_S):
+        await (await distributed.comm.connect(address, timeout=CONNECT_S, **security)).close()
+
+
 def on_cluster(
     job: Job, items: Mapping[int, object], address: str, log: Log
 ) -> Generator[tuple[int, Result]]:
     """Yield each run's number and result as it ends. The scheduler repeats the runs of a worker that dies."""
-    with connect(address) as client:
+    with _quiet_client(), connect(address) as client:
         from distributed import KilledWorker, as_completed
 
         if not client.nthreads():
@@ -56,6 +69,17 @@ def on_cluster(
                 f"The Dask scheduler at {address} {fault}. "
                 "Check the cluster and run the command again: the finished runs are kept."
             ) from error
+
+
+@contextmanager
+def _quiet_client() -> Iterator[None]:
+    """Keep Dask from logging a traceback for a lost connection, which is reported as an error here."""
+    logger = logging.getLogger("distributed.client")
+    was, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = was
 
 
 def _run(job: Job, item: object) -> Result:

@@ -193,6 +193,13 @@ def test_an_unreachable_scheduler_is_a_clear_error(town_folder, tmp_path, capsys
     assert not (tmp_path / "out").exists()
 
 
+def test_so_is_a_port_that_is_open_but_silent(town_plan, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("planning.whatif.runs.cluster.CONNECT_S", 0.5)
+    with socket.create_server(("127.0.0.1", 0)) as server, pytest.raises(InputError, match="No Dask"):
+        stress(town_plan, scheduler=f"tcp://127.0.0.1:{server.getsockname()[1]}")
+
+
 @pytest.mark.parametrize("options", [{"workers": 0}, {"workers": 1.5}, {"runs": 0}, {"runs": 10**9}])
 def test_counts_are_checked(town_plan, options):
     with pytest.raises(InputError, match=f"{next(iter(options))} is .* whole number"):
