@@ -47,12 +47,14 @@ class Grid:
     def ends(self) -> Ints:
         """The rows in ``buses`` of each line's two ends."""
         ids = pd.Index(self.buses["bus_id"])
-        return np.column_stack([ids.get_indexer(self.lines["from_bus"]), ids.get_indexer(self.lines["to_bus"])])
+        return np.column_stack(
+            [ids.get_indexer(self.lines["from_bus"]), ids.get_indexer(self.lines["to_bus"])]
+        )
 
     @cached_property
     def headroom_kw(self) -> Floats:
         """Each bus's capacity less its regular load, and never below zero."""
-        return np.maximum(self.buses["capacity_kw"].to_numpy(float) - self.buses["load_kw"].to_numpy(float), 0)
+        return np.asarray((self.buses["capacity_kw"] - self.buses["load_kw"]).clip(lower=0), dtype=float)
 
     def bus_count(self, year: int) -> int:
         """Return how many buses stand in a calendar year."""

@@ -13,14 +13,14 @@ from geo.errors import InputError
 from geo.log import Log
 from planning.allocation import Allocation, charging_kw
 from planning.evaluation.evaluator import Evaluation
-from planning.output.files import EARLIER_FILES, write_plan_files
-from planning.output.folder import publishing, settle
+from planning.output.files import publishing_plan, write_plan_files
+from planning.output.folder import settle
 from planning.output.geopackage import read_layers, require_known_format
 from planning.output.inputs import pinned
-from planning.output.layers import YEARLY_KINDS, plan_layers
-from planning.output.restore import restore_allocation, restore_scenario
+from planning.output.layers import access_cautions, plan_layers
+from planning.output.restore import require_layers, restore_allocation, restore_scenario
 from planning.output.schedule import build_schedule
-from planning.output.summary import summarise
+from planning.output.summary import recorded_settings, summarise
 from planning.scenario.model import Scenario
 from planning.study.file import read_study
 from planning.study.settings import Study
@@ -131,8 +131,9 @@ class Plan:
 
     def write(self, folder: str | Path, *, log: Log | None = None) -> None:
         """Write the plan's files. An earlier plan in the folder is replaced whole, or not at all."""
-        with publishing(folder, replacing=EARLIER_FILES) as staged:
-            write_plan_files(self, staged, log or Log())
+        log = log or Log()
+        with publishing_plan(folder, log) as staged:
+            write_plan_files(self, staged, log)
 
     # For the package's own modules: their types are not part of the public API.
     @cached_property
@@ -156,8 +157,10 @@ class Plan:
 
 def plan_from(evaluation: Evaluation, method: str, required_budget: float | None, log: Log) -> Plan:
     """Turn an evaluation into a plan. ``method`` says who made the allocation."""
-    summary = summarise(evaluation, method, required_budget, log)
-    return Plan(evaluation.scenario.study, summary, plan_layers(evaluation, log))
+    study, layers = evaluation.scenario.study, plan_layers(evaluation, log)
+    for caution in access_cautions(study, layers):
+        log.warn(caution)
+    return Plan(study, summarise(evaluation, method, required_budget, log), layers)
 
 
 def read_plan(folder: str | Path) -> Plan:
@@ -173,31 +176,14 @@ def read_plan(folder: str | Path) -> Plan:
     try:
         summary = json.loads((folder / "summary.json").read_bytes())
         require_known_format(int(summary["format_version"]), folder)
-        years = tuple(row["year"] for row in summary["years"])
+        recorded = recorded_settings(summary)
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError) as error:
+    except (ValueError, LookupError, TypeError) as error:
         raise InputError(
             f"{folder / 'summary.json'} is damaged. Run the plan again from its study.toml."
         ) from error
-    study, layers = pinned(read_study(folder / "study.toml")), read_layers(folder / "plan.gpkg")
-    assumed = summary.get("assumptions", {})
-    settings = study.model_dump(mode="json", include=set(assumed) - {"driver_choice"})
-    changed = [name for name, value in settings.items() if value != assumed[name]]
-    if changed := changed + ["years"] * (years != study.calendar_years):
-        raise InputError(
-            f"{changed[0]} in {folder / 'study.toml'} was changed after the plan was written. "
-            "Change it back, or run 'chargegrid plan' on that file."
-        )
-    needed = [
-        "boundary",
-        "roads",
-        "buses",
-        "lines",
-        *(f"{kind}_{year}" for year in years for kind in YEARLY_KINDS),
-    ]
-    if missing := [name for name in needed if name not in layers]:
-        raise InputError(
-            f"{folder / 'plan.gpkg'} has no layer {missing[0]}. Run the plan again from its study.toml."
-        )
+    study = pinned(read_study(folder / "study.toml", **recorded))  # it may have been edited since
+    layers = read_layers(folder / "plan.gpkg")
+    require_layers(study, layers, folder / "plan.gpkg")
     return Plan(study, summary, layers)

@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -24,5 +26,17 @@ def need():
     def check(present, what):
         if not present:
             (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+
+    return check
+
+
+@pytest.fixture(scope="session")
+def check_plan(shared):
+    """Call with an output folder: fails with the faults that the independent checker finds."""
+
+    def check(folder):
+        command = [sys.executable, shared / "tools" / "check_plan.py", folder]
+        result = subprocess.run(command, capture_output=True, text=True, check=False)
+        assert result.stdout.strip() == "0 faults", result.stdout + result.stderr
 
     return check

@@ -18,6 +18,7 @@ from geo.reading.placing import move_to, warn_if_partial
 from geo.reading.rows import Rows
 
 _CLASS_COLUMNS = ("highway", "fclass", "MTFCC")  # OpenStreetMap, Geofabrik's Shapefiles, US Census TIGER
+_OSM_COLUMNS = ("osm_id", "osmid")
 _MOTORWAYS = frozenset({"motorway", "motorway_link", "s1100", "s1630"})
 _STREETS = frozenset(
     {f"{name}{link}" for name in ("trunk", "primary", "secondary", "tertiary") for link in ("", "_link")}
@@ -53,6 +54,8 @@ def read_roads(
 def drivable_roads(rows: Rows, area: Area, log: Log) -> gpd.GeoDataFrame:
     """Keep the drivable lines near the area, and note how many they are."""
     rows.keep(shapely.get_dimensions(rows.shapes) == LINES, "not lines")
+    if osm_id := next(filter(None, map(rows.find, _OSM_COLUMNS)), None):
+        log.note("The roads are © OpenStreetMap contributors (ODbL).")
     if rows.frame.empty:
         raise InputError(f"{rows.label} holds no lines. Give a layer of road centre lines.")
     move_to(rows, area, log, margin_m=MARGIN_M)
@@ -67,7 +70,8 @@ def drivable_roads(rows: Rows, area: Area, log: Log) -> gpd.GeoDataFrame:
         rows.report(log, f"Motorways and other rows that take no bus: {(~can_host).sum():,}.")
     else:
         rows.report(log, "None is marked as a motorway, so any may take a bus.")
-    return gpd.GeoDataFrame({"can_host": can_host}, geometry=rows.shapes, crs=area.crs)
+    ids = {"osm_id": rows.frame[osm_id].astype(str).to_numpy()} if osm_id else {}  # keeps the credit
+    return gpd.GeoDataFrame({"can_host": can_host, **ids}, geometry=rows.shapes, crs=area.crs)
 
 
 def _drop_undrivable(rows: Rows) -> None:

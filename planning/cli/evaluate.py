@@ -40,13 +40,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, log: Log) -> int:
-    from planning.output.files import EARLIER_FILES, write_plan_files
-    from planning.output.folder import publishing
+    from planning.output.files import publishing_plan, write_plan_files
     from planning.whatif.given.backup import back_up, holds_inputs
     from planning.whatif.given.run import evaluate
 
     options = ReadOptions(arguments.crs, arguments.encoding, arguments.x_field, arguments.y_field)
-    with publishing(arguments.out, replacing=EARLIER_FILES) as staged:
+    with publishing_plan(arguments.out, log) as staged:
         result = evaluate(
             arguments.plan, arguments.stations, chargers_field=arguments.chargers_field,
             year_field=arguments.year_field, default_chargers=arguments.default_chargers, options=options,

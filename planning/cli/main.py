@@ -2,13 +2,14 @@
 
 import argparse
 import os
+import re
 import signal
 import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
 from importlib import import_module
 from importlib.metadata import version
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from geo.errors import ChargegridError, InputError
 from geo.log import Log
@@ -32,6 +33,10 @@ COMMANDS = {
 
 class Parser(argparse.ArgumentParser):
     """Raises `InputError`, and suggests the flag that was meant."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that -5e6 and -79.9,40.4 are values
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message[0].upper()}{message[1:]}. See '{self.prog} --help'.")

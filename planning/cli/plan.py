@@ -21,11 +21,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, log: Log) -> int:
     study = study_from(arguments, log)
 
-    from planning.output.files import EARLIER_FILES, write_plan_files
-    from planning.output.folder import publishing
+    from planning.output.files import publishing_plan, write_plan_files
     from planning.run import plan
 
-    with publishing(arguments.out, replacing=EARLIER_FILES) as staged:
+    with publishing_plan(arguments.out, log) as staged:
         result = plan(study, log=log)
         write_plan_files(result, staged, log)
     log.progress("Done", 1, 1)

@@ -17,14 +17,28 @@ class Cause(NamedTuple):
     reason: str
 
 
-CHOSEN_STATIONS = Cause("stations", "The given stations are too few, too small or too far apart.")
-PAPER_METHOD = Cause(
-    "method", "The paper's method sizes stations by headroom and plans by cluster; try optimized."
-)
-CONFLICT = Cause("min_utilisation", "The chargers that rejection and access need cannot be kept that busy.")
+def cause_of(
+    evaluation: Evaluation, step: int, target: str, method: str, required_budget: float | None
+) -> Cause:
+    """Say why a target is missed in a year. ``required_budget`` is what would meet the targets, if known."""
+    study = evaluation.scenario.study
+    if target == "utilisation":
+        return Cause("min_utilisation", "The chargers that rejection and access need are not kept that busy.")
+    if method not in ("optimized", "paper"):
+        return Cause("stations", "The given stations are too few, too small or too far apart.")
+    found = _money_cause(evaluation, required_budget)
+    if not found and target == "access":
+        found = _access_cause(evaluation.scenario, step)
+    if found := found or _rejection_cause(evaluation, step):
+        return found
+    if method == "paper":
+        return Cause("method", "The paper's method sizes by headroom and plans by cluster; try optimized.")
+    if study.budget is not None or study.yearly_budgets is not None:
+        return Cause("yearly_budgets" if study.budget is None else "budget", "The money runs out.")
+    return Cause("effort", "The search found no better plan: raise effort.")
 
 
-def money_cause(evaluation: Evaluation, required_budget: float | None) -> Cause | None:
+def _money_cause(evaluation: Evaluation, required_budget: float | None) -> Cause | None:
     """Blame a budget, if the targets could be met without it."""
     study = evaluation.scenario.study
     if required_budget is None:
@@ -41,8 +55,8 @@ def money_cause(evaluation: Evaluation, required_budget: float | None) -> Cause 
     return None
 
 
-def access_cause(scenario: Scenario, step: int) -> Cause | None:
-    """Blame the allowed sites, if a station on every one of them would still leave too many EVs out of reach."""
+def _access_cause(scenario: Scenario, step: int) -> Cause | None:
+    """Blame the allowed sites, if a station on each would still leave too many EVs out of reach."""
     study, evs = scenario.study, scenario.evs[step]
     allowed = scenario.candidate & (scenario.first_step <= step)
     powered = allowed & (most_new_chargers(scenario) > 0)
@@ -57,7 +71,7 @@ def access_cause(scenario: Scenario, step: int) -> Cause | None:
     return None
 
 
-def rejection_cause(evaluation: Evaluation, step: int) -> Cause | None:
+def _rejection_cause(evaluation: Evaluation, step: int) -> Cause | None:
     """Blame what keeps the overloaded stations from growing, or keeps drivers from any station."""
     scenario, service = evaluation.scenario, evaluation.service[step]
     study, buses = scenario.study, service.routes.buses[service.stations.overloaded]
@@ -65,7 +79,7 @@ def rejection_cause(evaluation: Evaluation, step: int) -> Cause | None:
     if not scenario.candidate[buses].all():
         return Cause(siting, f"{siting} forbids adding chargers there.")
     if study.max_chargers is not None and (chargers >= study.max_chargers).any():
-        more = "add buses" if siting == "boundary" else f"loosen {siting}"
+        more = {"boundary": "add buses", "network": "lower the demand"}.get(siting, f"loosen {siting}")
         return Cause(
             "max_chargers",
             f"A bus takes at most {study.max_chargers} chargers: raise max_chargers or {more}.",

@@ -11,10 +11,12 @@ from planning.station.pricing import congestion_price
 from planning.station.queue import Performance, Queue, ratio
 from planning.study.settings import Study, is_pooled
 
+TOLERANCE = 1e-12  # a share this close to its target is on it
+
 
 @dataclass(frozen=True, eq=False)
 class Routes:
-    """Where drivers go, given the stations that are open. A station is a position in ``buses``; -1 is none."""
+    """Where drivers go, given the open stations. A station is a position in ``buses``; -1 is none."""
 
     buses: Ints  # each station's bus
     station: Ints  # for each bus, the nearest station by road
@@ -91,12 +93,9 @@ class Service:
     access: float
 
     def shortfall(self, study: Study) -> float:
-        """Return the requests lost beyond the rejection target, plus those out of reach beyond the access target."""
+        """Return the requests that are lost or out of reach beyond what the targets allow."""
         gaps = np.array([self.rejection - study.max_rejection, study.min_access - self.access])
         return float(gaps[gaps > TOLERANCE].sum() * self.requests)
-
-
-TOLERANCE = 1e-12  # a share this close to its target is on it
 
 
 def serve(scenario: Scenario, step: int, chargers: Ints, routes: Routes | None = None) -> Service:
@@ -107,21 +106,21 @@ def serve(scenario: Scenario, step: int, chargers: Ints, routes: Routes | None =
     if is_pooled(study):
         cluster = scenario.cluster[routes.buses]
         share = sizes / np.bincount(cluster, sizes, clusters)[cluster]
-        asked = np.bincount(scenario.cluster, requests)[cluster] * share
+        asked = _sums(scenario.cluster, requests, clusters)[cluster] * share
         stations = run_stations(study, sizes, asked, routes.next_station)
         served = requests * np.bincount(cluster, share * stations.served_share, clusters)[scenario.cluster]
     else:
-        asked = np.bincount(routes.station + 1, requests, len(sizes) + 1)[1:]
+        asked = _sums(routes.station + 1, requests, len(sizes) + 1)[1:]
         stations = run_stations(study, sizes, asked, routes.next_station)
         served = requests * np.append(stations.served_share, 0)[routes.station]
     within_reach = evs * (routes.distance_m <= study.access_m)
 
     def totals(group: Ints, count: int) -> Totals:
         def of_buses(values: Floats | Ints) -> Floats:
-            return np.bincount(group, values, count)
+            return _sums(group, values, count)
 
         def of_stations(values: Floats | Ints) -> Floats:
-            return np.bincount(group[routes.buses], values, count)
+            return _sums(group[routes.buses], values, count)
 
         return Totals(
             evs=of_buses(evs),
@@ -136,3 +135,7 @@ def serve(scenario: Scenario, step: int, chargers: Ints, routes: Routes | None =
     city = totals(np.zeros_like(scenario.cluster), 1)
     figures = (city.evs, city.requests, city.rejection, city.utilisation, city.access)
     return Service(routes, stations, totals(scenario.cluster, clusters), *(float(one[0]) for one in figures))
+
+
+def _sums(group: Ints, values: Floats | Ints, count: int) -> Floats:
+    return np.bincount(group, values, count).astype(float)

@@ -79,7 +79,7 @@ class GridRows:
         return np.asarray(np.any([broken for _, _, broken in solved], axis=0))
 
     def _solve(self, step: int, net_kw: Floats) -> tuple[Flow, Floats, Bools]:
-        """Return the flow, the draws that it is for, and the broken feeders. Draws with no solution are halved."""
+        """Return the flow, its draws, and the broken feeders. Draws with no solution are halved."""
         broken = np.zeros(self.feeder.max() + 1, dtype=bool)
         while True:
             try:

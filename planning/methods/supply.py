@@ -42,7 +42,7 @@ class SupplyPrices:
 
     @property
     def preferred_dg_kw(self) -> float:
-        """How much of what a bus lacks is best covered by DG, when no feeder binds. Upgrades cover the rest."""
+        """How much of what a bus lacks is best covered by DG if no feeder binds. Upgrades cover the rest."""
         return self.max_dg_kw if self.dg < self.upgrade else 0.0
 
 
@@ -93,7 +93,7 @@ def estimated_supply(scenario: Scenario, chargers: Ints, limits: GridRows) -> Al
 def _within_rows(
     scenario: Scenario, chargers: Ints, limits: GridRows, margin: float, isolated: Ints
 ) -> Allocation:
-    """Solve the linear programme for the stations on feeders with rows, dropping chargers until it is feasible."""
+    """Solve the linear programme for the feeders with rows, dropping chargers until it is feasible."""
     study, headroom = scenario.study, scenario.grid.headroom_kw
     bound = np.isin(limits.feeder, [row.feeder for row in limits.rows.values()])
     bound[isolated] = True
@@ -124,7 +124,7 @@ def _within_rows(
 def _rows_for(
     limits: GridRows, buses: Ints, margin: float, isolated: Ints
 ) -> tuple[sparse.csr_array, Floats]:
-    """Return the rows' weights for some buses, and their room as (years, rows). Isolated buses get no room."""
+    """Return the rows' weights for some buses, and their room as (years, rows). Isolated buses get none."""
     column = np.full(len(limits.feeder), -1)
     column[buses] = np.arange(len(buses))
     rows = [

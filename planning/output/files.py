@@ -1,9 +1,13 @@
 """All the files of a plan."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from geo.log import Log
+from planning.output.edited import keep_if_edited
+from planning.output.folder import publishing
 from planning.output.geopackage import write_layers
 from planning.output.inputs import write_study
 from planning.output.qgis.project import add_styles_and_project
@@ -14,6 +18,14 @@ if TYPE_CHECKING:
 
 # What an earlier plan in the same folder may have left, beyond the files that every plan has.
 EARLIER_FILES = ("map_[0-9][0-9][0-9][0-9].png",)
+
+
+@contextmanager
+def publishing_plan(folder: str | Path, log: Log) -> Iterator[Path]:
+    """Like `publishing`, for a plan: no earlier year's map is left over, and no saved edit is lost."""
+    with publishing(folder, replacing=EARLIER_FILES) as staged:
+        yield staged
+        keep_if_edited(Path(folder) / "plan.gpkg", staged, log)
 
 
 def write_plan_files(plan: "Plan", folder: Path, log: Log) -> None:

@@ -116,7 +116,7 @@ def _undo_swap(folder: Path) -> None:
 
 
 def _in_use(path: Path) -> bool:
-    """Ask SQLite for sole use of a GeoPackage. That also folds in a stale log, which would corrupt a new file."""
+    """Ask SQLite for sole use. That also folds in a stale log, which would corrupt a new file."""
     try:
         with closing(sqlite3.connect(path, timeout=0.5)) as database:
             database.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; ROLLBACK")

@@ -32,7 +32,7 @@ def write_layers(
                 layers[name], path, layer=name, driver="GPKG", geometry_type=kind,
                 promote_to_multi=kind == "MultiPolygon" if typed else False,
                 dataset_metadata={"format_version": str(FORMAT_VERSION)},
-                dataset_options={"VERSION": "1.2"},  # later versions make the GDAL of older QGIS releases warn
+                dataset_options={"VERSION": "1.2"},  # later versions make older QGIS releases warn
             )  # fmt: skip
         except (DataLayerError, DataSourceError) as error:
             raise OSError(str(error).rpartition("failed: ")[2]) from error
@@ -55,7 +55,8 @@ def require_known_format(version: int, path: Path) -> None:
     """Refuse what a later release wrote in a format that this one does not know."""
     if version > FORMAT_VERSION:
         raise InputError(
-            f"{path} has format {version}, and this chargegrid reads formats up to {FORMAT_VERSION}. Upgrade chargegrid."
+            f"{path} has format {version}, and this chargegrid reads formats up to {FORMAT_VERSION}. "
+            "Upgrade chargegrid."
         )
 
 

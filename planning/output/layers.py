@@ -1,5 +1,6 @@
 """An evaluation as the layers of plan.gpkg."""
 
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 
 import geopandas as gpd
@@ -15,6 +16,7 @@ from planning.evaluation.evaluator import Evaluation
 from planning.scenario.city import grid_layers
 from planning.scenario.model import Scenario
 from planning.station.queue import Queue
+from planning.study.settings import Study
 
 YEARLY_KINDS = ("regions", "clusters", "stations", "dg")
 
@@ -54,6 +56,18 @@ def scenario_layers(scenario: Scenario) -> dict[str, gpd.GeoDataFrame]:
     if scenario.demand is not None:
         layers["demand"] = scenario.demand[["weight", "geometry"]].reset_index(drop=True)
     return layers
+
+
+def access_cautions(study: Study, layers: Mapping[str, gpd.GeoDataFrame]) -> list[str]:
+    """Say so if the mean EV's region is wider than the access distance, which makes access too high."""
+    regions = layers[f"regions_{study.calendar_years[-1]}"]
+    width_m = (regions["evs"] * regions.area**0.5).sum() / max(regions["evs"].sum(), 1)
+    if not study.min_access or width_m <= study.access_m:
+        return []
+    return [
+        "Distances count from each EV's nearest grid point. The area around one is typically "
+        f"{width_m / 1000:,.1f} km wide, so many drivers have further to go than shown."
+    ]
 
 
 def cluster_ids(labels: Ints) -> pd.Series:

@@ -1,6 +1,7 @@
 """The scenario and the allocation, from the layers of a plan. No input file is needed."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -17,6 +18,30 @@ from planning.study.settings import Study
 
 Layers = Mapping[str, gpd.GeoDataFrame]
 SCENARIO_COLUMNS = ["cluster", "has_region", "candidate", "existing"]
+
+
+def require_layers(study: Study, layers: Layers, path: Path) -> None:
+    """Refuse a file that has lost a layer, or a field that the scenario or the allocation rests on."""
+    fields = {
+        "boundary": [],
+        "roads": ["can_host"],
+        "buses": ["bus_id", "year_added", "capacity_kw", "load_kw", *SCENARIO_COLUMNS],
+        "lines": ["from_bus", "to_bus", "year_added"],
+    }
+    for year in study.calendar_years:
+        fields[f"regions_{year}"] = ["bus_id", "evs", "requests"]
+        fields[f"clusters_{year}"] = ["cluster"]
+        fields[f"stations_{year}"] = ["bus_id", "chargers", "upgrade_kw", "units"]
+        fields[f"dg_{year}"] = ["bus_id", "kw"]
+    for name, needed in fields.items():
+        lost = [field for field in needed if name in layers and field not in layers[name]]
+        if name not in layers or lost:
+            what = (
+                f"The layer {name} of {path} has no field {lost[0]}"
+                if lost
+                else f"{path} has no layer {name}"
+            )
+            raise InputError(f"{what}. Run the plan again from its study.toml.")
 
 
 def restore_scenario(study: Study, summary: Mapping[str, Any], layers: Layers) -> Scenario:
@@ -50,7 +75,7 @@ def restore_allocation(study: Study, layers: Layers) -> Allocation:
 
 def _by_bus(study: Study, layers: Layers, kind: str, column: str, dtype: type) -> Any:
     ids = pd.Index(layers["buses"]["bus_id"])
-    values = np.zeros((study.years, len(ids)), dtype=dtype)
+    values: Any = np.zeros((study.years, len(ids)), dtype=dtype)
     for step, year in enumerate(study.calendar_years):
         frame = layers[f"{kind}_{year}"]
         rows = ids.get_indexer(frame["bus_id"])

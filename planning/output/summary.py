@@ -6,7 +6,8 @@ from typing import Any
 
 from geo.log import Log
 from planning.evaluation.evaluator import Evaluation
-from planning.evaluation.targets import broken_limits, missed_targets
+from planning.evaluation.limits import broken_limits
+from planning.evaluation.targets import missed_targets
 from planning.study.settings import FILE_SETTINGS, SETTINGS, Study, is_pooled
 
 FORMAT_VERSION = 1
@@ -38,6 +39,13 @@ def summarise(evaluation: Evaluation, method: str, required_budget: float | None
     }
 
 
+def recorded_settings(summary: dict[str, Any]) -> dict[str, Any]:
+    """Return the settings that a summary's figures rest on."""
+    settings = {name: value for name, value in summary["assumptions"].items() if name in SETTINGS}
+    del settings["driver_choice"]  # recorded as what "auto" came to
+    return settings | {"years": len(summary["years"]), "start_year": summary["years"][0]["year"]}
+
+
 def _year(evaluation: Evaluation, step: int) -> dict[str, Any]:
     allocation, service, flow = evaluation.allocation, evaluation.service[step], evaluation.flows[step]
     return {
@@ -66,7 +74,9 @@ def _assumptions(study: Study) -> dict[str, Any]:
         for name, one in SETTINGS.items()
         if one.section in ASSUMED_SECTIONS and name not in FILE_SETTINGS
     ]
-    return study.model_dump(mode="json", include={"preset", "seed", "confidence", *names}) | {
+    return study.model_dump(
+        mode="json", include={"preset", "method", "seed", "grid_seed", "confidence", *names}
+    ) | {
         "driver_choice": "pooled" if is_pooled(study) else "nearest",
         "service_rate_high": 1 / study.stay_high_h,
         "service_rate_low": 1 / study.stay_low_h,

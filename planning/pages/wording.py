@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
+from planning.output.layers import access_cautions
 from planning.study.settings import FILE_SETTINGS, Study
 
 if TYPE_CHECKING:
@@ -78,14 +79,7 @@ def notices(summary: Mapping[str, Any]) -> list[str]:
 
 def cautions(plan: "Plan") -> list[str]:
     """Return `notices`, and one more if the mean EV's region is wider than the access distance."""
-    regions, said = plan.layers[f"regions_{plan.years[-1]}"], notices(plan.summary)
-    width_m = (regions["evs"] * regions.area**0.5).sum() / max(regions["evs"].sum(), 1)
-    if plan.study.min_access and width_m > plan.study.access_m:
-        said.append(
-            f"Distances count from each EV's nearest grid point. The area around one is typically "
-            f"{distance(float(f'{width_m:.2g}'))} wide, so many drivers have further to go than shown."
-        )
-    return said
+    return notices(plan.summary) + access_cautions(plan.study, plan.layers)
 
 
 def credit(plan: "Plan") -> str:

@@ -38,7 +38,8 @@ def populate(
     first = regions[0]
     if not len(first):
         raise InputError(
-            f"No bus that stands in {study.start_year} can take chargers. Check the network's years and start_year."
+            f"No bus that stands in {study.start_year} can take chargers. "
+            "Check the network's years and start_year."
         )
     points = ev_spread(demand, city.roads, area).sample(int(ev_counts[-1]), stream(study.seed, "EVs"))
     evs = evs_by_region(points, ev_counts, grid.xy, regions)

@@ -96,8 +96,9 @@ def grow_grid(study: Study, city: City, log: Log, *, counts: Ints | None = None)
     study = study if study.grid_seed is None else study.replace(seed=study.grid_seed)
     counts = bus_counts(study, city.area.km2) if counts is None else counts
     design = GridDesign(
-        kv=study.kv, source_pu=study.source_pu, min_voltage_pu=study.min_voltage_pu, power_factor=study.power_factor,
-        feeder_buses=study.feeder_buses, load_share=study.load_share, load_kw=study.load_kw,
+        kv=study.kv, source_pu=study.source_pu, min_voltage_pu=study.min_voltage_pu,
+        power_factor=study.power_factor, feeder_buses=study.feeder_buses,
+        load_share=study.load_share, load_kw=study.load_kw,
     )  # fmt: skip
     by_year = dict(zip(study.calendar_years, map(int, counts), strict=True))
     return generate_grid(city.area, city.roads, by_year, design=design, seed=study.seed, log=log)
@@ -113,9 +114,10 @@ def _network(study: Study, path: str, area: Area | None, log: Log) -> Grid:
 
     log.progress("Reading the network")
     grid = read_network(
-        path, start_year=study.start_year, crs=None if area is None else area.crs, origin=study.network_origin,
-        unit=study.network_unit, source_pu=study.source_pu, min_voltage_pu=study.min_voltage_pu,
-        options=read_options(study), log=log,
+        path, start_year=study.start_year, crs=None if area is None else area.crs,
+        origin=study.network_origin, unit=study.network_unit,
+        source_pu=study.source_pu, min_voltage_pu=study.min_voltage_pu,
+        three_phase_only=study.charger_class == "dc", options=read_options(study), log=log,
     )  # fmt: skip
     if area is not None and not shapely.intersects_xy(area.shape, *grid.xy.T).any():
         raise InputError(

@@ -23,7 +23,7 @@ def mean_ev_additions(study: Study, km2: float, *, pace: float = 1.0) -> Floats:
     first = study.evs_per_km2 * km2 if study.evs is None else study.evs[0]
     if study.evs is not None and len(study.evs) > 1:
         if first == 0:
-            return np.append(first, pace * np.diff(study.evs))
+            return np.array([first, *(pace * np.diff(study.evs))])
         rates = np.diff(study.evs) / study.evs[:-1]
     elif study.new_evs_per_year is not None:
         return np.array([first] + [pace * study.new_evs_per_year] * (study.years - 1), dtype=float)
@@ -56,5 +56,6 @@ def ev_counts(study: Study, km2: float) -> Ints:
 def _refuse_above(limit: int, means: Floats, what: str, settings: str) -> None:
     if means.sum() > limit:
         raise InputError(
-            f"The study grows to about {means.sum():,.0f} {what}, above the limit of {limit:,}. Lower {settings}."
+            f"The study grows to about {means.sum():,.0f} {what}, above the limit of {limit:,}. "
+            f"Lower {settings}."
         )

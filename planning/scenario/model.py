@@ -68,7 +68,7 @@ class Scenario:
     @cached_property
     def first_step(self) -> Ints:
         """The step from which each bus stands."""
-        return np.maximum(self.grid.buses["year_added"].to_numpy(np.int64) - self.study.start_year, 0)
+        return np.asarray(self.grid.buses["year_added"] - self.study.start_year, dtype=np.int64).clip(0)
 
     @cached_property
     def chargers_fed(self) -> Ints:

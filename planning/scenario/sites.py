@@ -12,7 +12,7 @@ from planning.scenario.city import City
 
 
 def region_owners(grid: Grid, node: Ints) -> Bools:
-    """Mark the buses that can host. Of those on one road node, the earliest and then the strongest is kept."""
+    """Mark the buses that can host. Of those on one road node, the earliest, then strongest, is kept."""
     order = np.lexsort([-grid.headroom_kw, grid.buses["year_added"].to_numpy()])
     order = order[grid.buses["can_host"].to_numpy(bool)[order]]
     owners = np.zeros(len(node), dtype=bool)

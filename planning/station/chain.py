@@ -20,7 +20,7 @@ class Chain:
     """States in order of the EVs present, and the moves between them.
 
     A move's rate is ``times`` the rate of its ``kind``. ``measures`` has a row for each state: whether
-    it admits a high and a low EV, whether it rejects each, the busy chargers, and the EVs of each class waiting.
+    it admits a high and a low EV, whether it rejects each, the busy chargers, and each class's queue.
     """
 
     source: Ints
@@ -62,8 +62,8 @@ def build_chain(chargers: int, cutoff: int, waiting_high: int, waiting_low: int,
     queued = (chargers - cutoff) * waiting_low + (waiting_high + 1) * (waiting_low + 1)
     if lows * (chargers - lows // 2 + queued) > MAX_STATES:
         raise InputError(
-            f"A station of {chargers:,} chargers with {waiting_high} + {waiting_low} waiting places is beyond "
-            f"the queue's limit of {MAX_STATES:,} states. Lower max_chargers or the waiting places."
+            f"A station of {chargers:,} chargers with {waiting_high} + {waiting_low} waiting places is "
+            f"beyond the queue's limit of {MAX_STATES:,} states. Lower max_chargers or the waiting places."
         )
     levels = [(busy, 0, 0) for busy in range(cutoff)]
     levels += [(busy, 0, low) for busy in range(cutoff, chargers) for low in range(waiting_low + 1)]
@@ -106,7 +106,7 @@ def build_chain(chargers: int, cutoff: int, waiting_high: int, waiting_low: int,
 def _by_elimination(
     source: Ints, target: Ints, kind: Ints, times: Ints, rates: Floats, band: int, measures: Floats
 ) -> Floats:
-    """Grassmann, Taksar and Heyman's elimination, within the band. It never subtracts, so it loses no digits."""
+    """Grassmann, Taksar and Heyman's elimination, within the band. It never subtracts, so it is stable."""
     size, width = measures.shape
     means = np.zeros((len(rates), width))
     flow, share, down = np.empty((size, 2 * band + 1)), np.empty(size), np.empty(size)

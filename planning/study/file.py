@@ -63,7 +63,8 @@ def template(preset: str) -> str:
     study = Study(preset=preset)
     lines = [
         "# A chargegrid study. Run it with: chargegrid plan THIS_FILE --out FOLDER",
-        '# Remove the # before a setting to change it. Paths are relative to this file. "none" unsets a setting.',
+        "# Remove the # before a setting to change it. Paths are relative to this file.",
+        '# The value "none" unsets a setting.',
     ]
     for title, settings in groupby(SETTINGS.values(), lambda setting: setting.section):
         lines += ["", f"## {title} ".ljust(100, "-")]

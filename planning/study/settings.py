@@ -14,7 +14,7 @@ from planning.study.declaration import Layer, Listed, describe, section
 MAX_YEARS = 50
 MAX_EVS = 50_000_000
 MAX_MONEY = 10**15
-# Percent of a day's sessions in each hour, from 1,878 sessions at one Swiss fast-charging station (DESL-EPFL).
+# Percent of a day's sessions by hour, from 1,878 sessions at one Swiss fast-charging station (DESL-EPFL).
 HOURLY_SHARES = (
     0.6, 0.9, 0.4, 0.3, 0.2, 0.7, 1.6, 1.9, 3.5, 5.6, 5.3, 7.5,
     7.1, 6.6, 6.8, 8.1, 7.7, 7.9, 8.3, 6.1, 4.2, 4.8, 2.6, 1.4,
@@ -46,7 +46,8 @@ class Study(BaseModel):
 
     # fmt: off
     preset: Literal["ac", "dc", "paper"] = run(
-        "ac", "The defaults: slow AC chargers, fast DC chargers, or the paper's case study.", dc="dc", paper="paper")
+        "ac", "The defaults: slow AC chargers, fast DC chargers, or the paper's case study.",
+        dc="dc", paper="paper")
     method: Literal["optimized", "paper"] = run("optimized", "The least-cost search, or the paper's method.")
     title: str = run("EV charging plan", "The heading of the map and the report.")
     years: int = run(5, "How many years to plan.", ge=1, le=MAX_YEARS)
@@ -54,7 +55,8 @@ class Study(BaseModel):
     seed: int = run(0, "Fixes everything that is random.", ge=0, lt=2**63)
     grid_seed: int | None = run(
         None, "Draws another synthetic grid for the same roads and EVs, in place of seed.", ge=0, lt=2**63)
-    effort: float = run(1.0, "The search's work, as a multiple of the usual. More finds cheaper plans.", gt=0, le=1000)
+    effort: float = run(
+        1.0, "The search's work, as a multiple of the usual. More finds cheaper plans.", gt=0, le=1000)
     confidence: float | None = run(
         None, "Size the plan so that each year's city-wide targets hold in this share of other futures.",
         ge=0.5, le=0.99)
@@ -63,29 +65,36 @@ class Study(BaseModel):
     place: str | None = inputs(None, "A place name, to fetch its boundary and roads from OpenStreetMap.")
     roads: Layer = inputs(None, "Road lines, or an OpenStreetMap or GraphML file. Without it: random roads.")
     network: str | None = inputs(None, "A real grid: pandapower JSON, OpenDSS, or bus and line layers.")
-    demand: Layer = inputs(None, "Points, lines or polygons that say where the EVs are. Without it: along the roads.")
+    demand: Layer = inputs(
+        None, "Points, lines or polygons that say where the EVs are. Without it: along the roads.")
     demand_field: str | None = inputs(None, "The demand layer's weight, such as population or traffic.")
     existing: Layer = inputs(None, "Charging stations that already stand.")
     exclude: Layer = inputs(None, "Polygons in which nothing may be built.")
-    candidates: Layer = inputs(None, "The only places to build: the buses in these polygons or nearest these points.")
+    candidates: Layer = inputs(
+        None, "The only places to build: the buses in these polygons or nearest these points.")
 
     crs: str | None = reading(None, "The CRS of files that carry none, such as EPSG:3435.")
     encoding: str | None = reading(None, "The encoding of text files, where it is not recognised.")
     x_field: str | None = reading(None, "A table's longitude or x column, where it is not recognised.")
     y_field: str | None = reading(None, "A table's latitude or y column, where it is not recognised.")
     existing_field: str | None = reading(None, "The column that counts each existing station's chargers.")
-    existing_default_chargers: int = reading(2, "The chargers of an existing station with no count.", ge=1, le=100)
-    network_origin: Position | None = reading(None, "Where a network's local coordinates lie.", "longitude, latitude")
+    existing_default_chargers: int = reading(
+        2, "The chargers of an existing station with no count.", ge=1, le=100)
+    network_origin: Position | None = reading(
+        None, "Where a network's local coordinates lie.", "longitude, latitude")
     network_unit: Literal["m", "ft", "km", "mi"] = reading("m", "The unit of a network's local coordinates.")
 
     radius_km: float = growth(3.0, "The radius of the built-in city.", "km", paper=1.8, ge=0.05, le=126)
     road_km_per_km2: float = growth(8.0, "The density of random roads.", "km per km²", paper=25 / 6, gt=0)
-    buses: int | None = growth(None, "The first year's buses, in place of buses_per_km2.", paper=120, ge=1, le=1_000_000)
-    buses_per_km2: float = growth(12.0, "The mean density of the first year's buses.", "per km²", gt=0, le=100_000)
+    buses: int | None = growth(
+        None, "The first year's buses, in place of buses_per_km2.", paper=120, ge=1, le=1_000_000)
+    buses_per_km2: float = growth(
+        12.0, "The mean density of the first year's buses.", "per km²", gt=0, le=100_000)
     bus_growth: float = growth(0.05, "Mean new buses a year, as a share of the first year's.", ge=0, le=10)
     new_buses_per_year: float | None = growth(
         None, "Mean new buses a year, in place of bus_growth.", paper=6.0, ge=0, le=1_000_000)
-    evs: Counts | None = growth(None, "The first year's EVs, or one count for each year, in place of evs_per_km2.")
+    evs: Counts | None = growth(
+        None, "The first year's EVs, or one count for each year, in place of evs_per_km2.")
     evs_per_km2: float = growth(
         100.0, "The mean density of the first year's EVs.", "per km²", paper=7.3683, ge=0, le=1_000_000)
     ev_growth: float = growth(0.3, "The fleet's mean yearly growth, compounded.", ge=0, le=10)
@@ -96,14 +105,19 @@ class Study(BaseModel):
     clusters: int = growth(3, "How many k-means clusters to report on.", ge=1, le=100)
 
     request_model: Literal["sessions", "paper"] = drivers(
-        "sessions", "Requests from sessions_per_week and hourly_shares, or from the paper's Eq. 8.", paper="paper")
-    sessions_per_week: float = drivers(0.5, "One EV's public charging sessions.", "a week", dc=0.25, gt=0, le=1000)
+        "sessions", "Requests from sessions_per_week and hourly_shares, or from the paper's Eq. 8.",
+        paper="paper")
+    sessions_per_week: float = drivers(
+        0.5, "One EV's public charging sessions.", "a week", dc=0.25, gt=0, le=1000)
     hourly_shares: Amounts = drivers(HOURLY_SHARES, "The weight of each hour, 0 to 23, in a day's sessions.")
     high_priority_share: float = drivers(0.5, "The share of requests with high priority.", ge=0, le=1)
-    stay_high_h: float = drivers(1.5, "The mean stay with high priority.", "hours", dc=0.55, paper=0.1, ge=0.001, le=168)
-    stay_low_h: float = drivers(3.5, "The mean stay with low priority.", "hours", dc=0.55, paper=0.1, ge=0.001, le=168)
+    stay_high_h: float = drivers(
+        1.5, "The mean stay with high priority.", "hours", dc=0.55, paper=0.1, ge=0.001, le=168)
+    stay_low_h: float = drivers(
+        3.5, "The mean stay with low priority.", "hours", dc=0.55, paper=0.1, ge=0.001, le=168)
     driver_choice: Literal["auto", "nearest", "pooled"] = drivers(
-        "auto", "Drivers take the nearest station, or pool their cluster's. auto pools when preset and method are paper.")
+        "auto",
+        "The nearest station, or any of the cluster's. auto pools if preset and method are paper.")
 
     charger_class: Literal["ac", "dc"] = stations("ac", "Which existing chargers count.", dc="dc")
     charger_kw: float = stations(11.0, "One charger's power.", "kW", dc=150.0, paper=4.8, ge=0.1, le=10_000)
@@ -113,16 +127,23 @@ class Study(BaseModel):
     waiting_low: int = stations(0, "Waiting places with low priority.", dc=2, paper=5, ge=0, le=200)
 
     budget: float | None = money(None, "The most to spend in all, undiscounted.", ge=0, le=MAX_MONEY)
-    yearly_budgets: Amounts | None = money(None, "The most to spend in a year: one amount, or one for each year.")
-    site_cost: float = money(10_000.0, "The cost of opening a station.", dc=50_000.0, paper=0.0, ge=0, le=MAX_MONEY)
-    charger_cost: float = money(6000.0, "The cost of one charger.", dc=150_000.0, paper=250.0, ge=0, le=MAX_MONEY)
-    dg_cost_per_kw: float = money(1104.032, "The cost of distributed generation.", "per kW", ge=0, le=MAX_MONEY)
+    yearly_budgets: Amounts | None = money(
+        None, "The most to spend in a year: one amount, or one for each year.")
+    site_cost: float = money(
+        10_000.0, "The cost of opening a station.", dc=50_000.0, paper=0.0, ge=0, le=MAX_MONEY)
+    charger_cost: float = money(
+        6000.0, "The cost of one charger.", dc=150_000.0, paper=250.0, ge=0, le=MAX_MONEY)
+    dg_cost_per_kw: float = money(
+        1104.032, "The cost of distributed generation.", "per kW", ge=0, le=MAX_MONEY)
     upgrade_cost_per_kw: float | None = money(
-        None, "The cost of a larger transformer. none forbids upgrades.", "per kW", dc=300.0, ge=0, le=MAX_MONEY)
+        None, "The cost of a larger transformer. none forbids upgrades.",
+        "per kW", dc=300.0, ge=0, le=MAX_MONEY)
     discount_rate: float = money(0.05, "Discounts each year's cost to the first year.", paper=0.0, ge=0, le=1)
 
-    max_rejection: float = targets(0.1, "The largest share of peak-hour requests turned away (γ_r).", ge=1e-6, lt=1)
-    min_access: float = targets(0.9, "The least share of EVs near a station. 0 is no target.", paper=0.0, ge=0, le=1)
+    max_rejection: float = targets(
+        0.1, "The largest share of peak-hour requests turned away (γ_r).", ge=1e-6, lt=1)
+    min_access: float = targets(
+        0.9, "The least share of EVs near a station. 0 is no target.", paper=0.0, ge=0, le=1)
     access_m: float = targets(800.0, "How near is near, by road.", "m", dc=3000.0, ge=0, le=1_000_000)
     min_utilisation: float = targets(
         0.0, "The least share of chargers busy at the peak (γ_d). 0 is no target.", paper=0.9, ge=0, le=1)
@@ -131,15 +152,18 @@ class Study(BaseModel):
     normal_price: float = prices(0.3, "The usual price (p_norm).", "per kWh", gt=0)
     max_price: float = prices(0.6, "The price at which no driver stays (r_max).", "per kWh", gt=0)
     price_slope: float = prices(0.5, "How steeply the price rises with overload (θ).", ge=0)
-    divert_share: float = prices(0.5, "Of drivers priced away, the share that tries the next station (α).", ge=0, le=1)
+    divert_share: float = prices(
+        0.5, "Of drivers priced away, the share that tries the next station (α).", ge=0, le=1)
 
     max_dg_kw: float | None = power(None, "The most distributed generation on one bus.", "kW", ge=0)
     min_voltage_pu: float = power(0.95, "The lowest voltage allowed.", "pu", ge=0.5, le=1.2)
-    source_pu: float = power(1.02, "The voltage at a source, unless a network states it.", "pu", ge=0.8, le=1.2)
+    source_pu: float = power(
+        1.02, "The voltage at a source, unless a network states it.", "pu", ge=0.8, le=1.2)
     kv: float = power(12.47, "A synthetic grid's voltage, line to line.", "kV", ge=0.2, le=150)
     feeder_buses: int = power(120, "The usual number of buses on a synthetic feeder.", ge=2, le=10_000)
     load_share: float = power(0.5, "A synthetic bus's regular load, as a share of its capacity.", ge=0, le=1)
-    load_kw: float | None = power(None, "A synthetic bus's regular load, in place of load_share.", "kW", paper=10.0, ge=0)
+    load_kw: float | None = power(
+        None, "A synthetic bus's regular load, in place of load_share.", "kW", paper=10.0, ge=0)
     power_factor: float = power(0.95, "The power factor of a synthetic bus's regular load.", ge=0.5, le=1)
     # fmt: on
 
@@ -175,16 +199,17 @@ class Study(BaseModel):
                     f"{name} has {len(values)} values for {self.years} years. "
                     "Give one, or one for each year, with no thousands separators."
                 )
-        rules = [
-            (any(b < a for a, b in pairwise(self.evs or ())), "evs must not fall from one year to the next."),
-            (len(self.hourly_shares) != 24 or not any(self.hourly_shares), "hourly_shares needs 24 weights, not all 0."),
-            (self.min_voltage_pu >= self.source_pu, "min_voltage_pu must be below source_pu."),
-            (self.max_price < self.normal_price, "max_price must be at least normal_price."),
-            (self.demand_field and self.demand is None, "demand_field names a column of demand: give demand too."),
-            (self.place and self.boundary is not None, "place and boundary both set the area: give one of them."),
-            (self.driver_choice == "pooled" and self.method != "paper", "driver_choice pooled needs method paper."),
-        ]  # fmt: skip
-        if faults := [message for broken, message in rules if broken]:
+        rules = {
+            "evs must not fall from one year to the next.": any(b < a for a, b in pairwise(self.evs or ())),
+            "hourly_shares needs 24 weights.": len(self.hourly_shares) != 24,
+            "hourly_shares must not all be 0.": not any(self.hourly_shares),
+            "min_voltage_pu must be below source_pu.": self.min_voltage_pu >= self.source_pu,
+            "max_price must be at least normal_price.": self.max_price < self.normal_price,
+            "demand_field is a column of demand: give demand too.": self.demand_field and self.demand is None,
+            "place and boundary both set the area: give one.": self.place and self.boundary is not None,
+            "driver_choice pooled needs method paper.": is_pooled(self) and self.method != "paper",
+        }
+        if faults := [message for message, broken in rules.items() if broken]:
             raise ValueError(" ".join(faults))
         return self
 

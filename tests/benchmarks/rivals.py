@@ -36,7 +36,7 @@ def bus_distances(scenario, limit=np.inf):
 
 
 def cover_then_size(scenario, seconds=30):
-    """Each year, add the fewest sites that give access (HiGHS). Then size them, splitting any that overflow."""
+    """Each year, add the fewest sites that give access (HiGHS). Then size them, splitting full ones."""
     study, count = scenario.study, len(scenario.node)
     covers = sparse.vstack(
         [sparse.csr_array(np.isfinite(rows) * 1.0) for rows in bus_distances(scenario, study.access_m)]
@@ -150,8 +150,8 @@ def full_milp(scenario, seconds, nearest=30):
     high[has[scenario.first_step > np.arange(years)[:, None]]] = 0
     low[within[:, np.arange(count), np.isfinite(reach).sum(axis=1) - 1][scenario.evs > 0]] = 1
     found = optimize.milp(
-        cost, constraints=constraints, integrality=np.arange(width) < has.size, bounds=optimize.Bounds(low, high),
-        options={"time_limit": seconds, "mip_rel_gap": 0},
+        cost, constraints=constraints, integrality=np.arange(width) < has.size,
+        bounds=optimize.Bounds(low, high), options={"time_limit": seconds, "mip_rel_gap": 0},
     )  # fmt: skip
     if found.x is None:
         return None, np.nan

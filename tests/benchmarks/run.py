@@ -24,7 +24,8 @@ import rivals
 from geo.log import Log
 from planning import Study
 from planning.evaluation.evaluator import evaluate_allocation
-from planning.evaluation.targets import broken_limits, missed_targets
+from planning.evaluation.limits import broken_limits
+from planning.evaluation.targets import missed_targets
 from planning.run import propose
 from planning.scenario.build import build_scenario
 
@@ -120,7 +121,7 @@ def commands(files):
 def scale(_):
     small, large = (command(f"{buses:,} buses", cases.large_city(buses)) for buses in (10_000, 100_000))
     print(
-        f"  ten times the size: {large[1] / small[1]:.1f} times the time, {large[2] / small[2]:.1f} times the memory"
+        f"  ten times the size: time × {large[1] / small[1]:.1f}, memory × {large[2] / small[2]:.1f}"
     )
 
 

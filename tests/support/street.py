@@ -33,8 +33,9 @@ def street(
     area = Area(shapely.box(x[0] - 100, 2_799_900, x[-1] + 100, 2_800_100), Area.disk(1).crs)
     ids, is_source = [f"B{number}" for number in range(count)], np.arange(count) == 0
     buses = {
-        "bus_id": ids, "year_added": 2030, "is_source": is_source, "source_pu": np.where(is_source, 1.0, np.nan),
-        "kv": kv, "capacity_kw": np.zeros(count) + headroom_kw, "load_kw": 0.0, "load_kvar": 0.0, "can_host": True,
+        "bus_id": ids, "year_added": 2030, "is_source": is_source, "kv": kv, "can_host": True,
+        "source_pu": np.where(is_source, 1.0, np.nan), "capacity_kw": np.zeros(count) + headroom_kw,
+        "load_kw": 0.0, "load_kvar": 0.0,
     }  # fmt: skip
     lines = {
         "from_bus": ids[:-1], "to_bus": ids[1:], "year_added": 2030, "kind": "line", "length_m": np.diff(x),

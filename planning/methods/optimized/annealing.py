@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geo.arrays import Floats
+from geo.arrays import Floats, stream
 from planning.allocation import Allocation
 from planning.evaluation.costs import costs_of, overspending
 from planning.evaluation.service import serve
@@ -25,7 +25,8 @@ LOOKS, EAGER_LOOKS = (
 )  # at the true power flow and service in a run; the second while new limits turn up
 SPAN = 2.5  # a move's partners are among the sites of this many stations
 SMALL = 400  # buses, up to which copying the best plan seen costs little
-FINISHING_MOVES, FINISHING_TRIES = 10, 8  # the first for each bus
+FINISHING_MOVES, FINISHING_TRIES = 10, 8  # the first for each site
+DIVERTED_SERVED = (0.5, 0.3, 0.7, 0.0, 0.9, 0.15)  # each run's guess; the evaluator picks among the runs
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,14 @@ class Schedule:
 
 
 class Annealing:
-    """A run with its own random stream, grid rows and multipliers. Given a ``pool``, it works in two halves."""
+    """A run with its own random stream, grid rows and multipliers. With a ``pool``, it works in halves."""
 
-    def __init__(self, problem: Problem, goal: Goal, rng: np.random.Generator, pool: Executor | None) -> None:
-        self._problem, self._goal, self._rng, self._pool = problem, goal, rng, pool
+    def __init__(self, problem: Problem, goal: Goal, number: int, pool: Executor | None) -> None:
+        self._problem, self._goal, self._pool = problem, goal, pool
+        self._rng = stream(problem.scenario.study.seed, f"search {goal.resizing} {number}")
         self._steering = Steering(problem, goal)
-        self._workers = [Worker(problem, goal.resizing) for _ in range(2 if pool else 1)]
+        guess = DIVERTED_SERVED[number % len(DIVERTED_SERVED)]
+        self._workers = [Worker(problem, goal.resizing, guess) for _ in range(2 if pool else 1)]
         limits = GridRows(problem.scenario)
         self._limits = None if limits.can_carry(self._most_net_kw()) else limits
 
@@ -67,7 +70,7 @@ class Annealing:
             if number >= next_look:
                 next_look = number + schedule.rounds / (EAGER_LOOKS if self._look() else LOOKS)
             progress()
-        return self._finish(solution, max(moves, FINISHING_MOVES * len(self._problem.buses)))
+        return self._finish(solution, max(moves, FINISHING_MOVES * int(self._problem.movable.sum())))
 
     def _finish(self, solution: Solution, moves: int) -> tuple[Solution, Allocation]:
         """Descend under exact limits, until the true grid, costs and service agree with the search's."""
@@ -102,7 +105,7 @@ class Annealing:
         return solution, allocation
 
     def _look(self) -> bool:
-        """Correct the search's linear grid and tabulated service by the true ones. Returns whether limits are new."""
+        """Correct the search's grid and service by the true ones, and return whether new limits turned up."""
         problem, state = self._problem, self._workers[0].state
         scenario, chargers = problem.scenario, problem.chargers(state.size)
         learnt = False
@@ -122,7 +125,7 @@ class Annealing:
         return learnt
 
     def _in_halves(self, pool: Executor, solution: Solution, prices: Prices, work: Round) -> Solution:
-        """Anneal both sides of a random line at once. A strip along it rests, so the sides barely interact."""
+        """Anneal both sides of a random line at once. A strip along it rests, so they barely interact."""
         angle, problem, first = self._rng.uniform(0, np.pi), self._problem, self._workers[0]
         across = problem.xy @ [np.cos(angle), np.sin(angle)]
         stations = across[solution.opening[:-1] < problem.years]

@@ -19,10 +19,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def step(function: Function) -> Function:
     """Compile a part of the hot loop: inlined, and with no reference counting, so it must not allocate."""
-    return cast(
-        Function,
-        numba.njit(forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True)(function),
-    )  # type: ignore[call-overload]
+    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(forceinline=True, **options)(function))
 
 
 class City(NamedTuple):
@@ -96,7 +94,7 @@ class Journal(NamedTuple):
 
 
 class Detail(NamedTuple):
-    """What budgets and the utilisation floor need. Without it, each station has the fewest chargers that suffice."""
+    """What budgets and the utilisation floor need. Without it, stations have the fewest chargers they can."""
 
     offset: Ints  # (sites, years): chargers beyond that
     parts: Floats  # (sites, totals): each site's part of the totals

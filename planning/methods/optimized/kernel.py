@@ -112,8 +112,8 @@ def _versioned(sources: int) -> Any:
     """Numba's cache sees changes to this file alone, so the others' checksum joins its key as a closure."""
 
     def anneal(
-        city: City, prices: Prices, state: State, journal: Journal, detail: Detail | None, feeders: Feeders | None,
-        proposer: Proposer, moves: int, temperature: float, best: Ints,
+        city: City, prices: Prices, state: State, journal: Journal, detail: Detail | None,
+        feeders: Feeders | None, proposer: Proposer, moves: int, temperature: float, best: Ints,
     ) -> float:  # fmt: skip
         """Derive a zeroed state from its opening years, make moves, and return the objective.
 
@@ -170,5 +170,5 @@ def _versioned(sources: int) -> Any:
 
 
 anneal = _versioned(
-    zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("[amo]*.py"))))
+    zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
 )

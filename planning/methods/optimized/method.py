@@ -52,7 +52,7 @@ class Candidate:
 
     @cached_property
     def misses(self) -> tuple[float, float, float]:
-        """In order of priority: the shortfall, the requests beyond stations' λ*, and the utilisation lacking."""
+        """By priority: the shortfall, the requests beyond stations' λ*, and the utilisation lacking."""
         study = self.scenario.study
         excess = sum(
             np.maximum(year.stations.requests - year.stations.capacity, 0).sum() for year in self.service
@@ -105,7 +105,7 @@ def optimize(scenario: Scenario, log: Log, threads: int = 2) -> Proposal:
             found.append(best_of(problem, Goal(np.ones(study.years)), SMALLEST_BUDGET, cheapest.solution))
         if not any(one.affordable and one.serves for one in found):
             caps = spending_caps(study)
-            if money := min(caps[-1], caps[:-1].sum()):
+            if money := float(min(caps[-1], caps[:-1].sum())):
                 if (stretch := min(cheapest.total_cost / money / 2, MAX_STRETCH)) > 1:
                     problem = build_problem(scenario, pool, stretch=stretch)
                 found.append(

@@ -40,9 +40,9 @@ def _partner(city: City, state: State, proposer: Proposer, site: int, spans: flo
     reach = min(spans * proposer.span, city.near_start[site + 1] - start - 1)
     for _ in range(48):
         other = city.near[start + int(uniform(proposer) * reach)]
-        if other != site and proposer.free[other] and (state.opening[other] < years) == is_open:
-            if is_open or uniform(proposer) < proposer.appeal[other]:
-                return int(other)
+        fits = other != site and proposer.free[other] and (state.opening[other] < years) == is_open
+        if fits and (is_open or uniform(proposer) < proposer.appeal[other]):
+            return int(other)
     return -1
 
 
@@ -73,7 +73,7 @@ def propose(city: City, state: State, proposer: Proposer, site: int) -> int:
     if own == never or kind == SHIFT:  # which also adds and drops
         year = _year(proposer, city.earliest[site], never)
         return _change(city, proposer, 0, site, year + (year >= own))
-    with_station = kind == TRADE_YEARS or kind == ADVANCE_NEIGHBOUR
+    with_station = TRADE_YEARS <= kind <= ADVANCE_NEIGHBOUR
     other = _partner(city, state, proposer, site, 3.0 if with_station else 1.0, with_station)
     if other < 0 or (with_station and state.opening[other] <= own):
         return -1

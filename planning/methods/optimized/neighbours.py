@@ -15,9 +15,10 @@ MAX_ENTRIES, MAX_LENGTH = 80_000_000, 30_000  # of all lists, which bounds memor
 
 @dataclass(frozen=True)
 class Extent:
-    """A list takes in all within ``access_m``, and ends once it has passed ``radius_m`` or ``requests``."""
+    """A list takes in all within ``least_m``, and ends once it has passed ``radius_m`` or ``requests``."""
 
     access_m: float
+    least_m: float
     radius_m: float
     requests: float
     stretch: float  # multiplies the least number of buses
@@ -43,24 +44,10 @@ def nearest_sites(
     piece = roads.piece[node]
     reachable = np.bincount(piece, is_site).astype(np.int64)[piece]
     longest = min(max(MAX_ENTRIES // count, MIN_BUSES), MAX_LENGTH)
-    bounds = (
-        extent.access_m * MICROMETRES,
-        extent.radius_m * MICROMETRES,
-        extent.requests,
-        MIN_BUSES * extent.stretch,
-    )
-    shared = (
-        *roads.adjacency,
-        bus_at,
-        node,
-        tie_break,
-        is_site,
-        is_first,
-        requests,
-        reachable,
-        np.array(bounds),
-        longest,
-    )
+    metres = np.array([extent.access_m, extent.least_m, extent.radius_m]) * MICROMETRES
+    bounds = np.append(metres, [extent.requests, MIN_BUSES * extent.stretch])
+    places = (bus_at, node, tie_break, is_site, is_first, requests, reachable)
+    shared = (*roads.adjacency, *places, bounds, longest)
     parts = pool.map(
         lambda buses: _search(buses, *shared), np.array_split(np.arange(count), 8 + count // 2000)
     )
@@ -73,14 +60,11 @@ def _search(
     buses: Ints, offsets: Ints, neighbours: Ints, lengths: Ints, bus_at: Ints, node: Ints, tie_break: Ints,
     is_site: Bools, is_first: Bools, requests: Floats, reachable: Ints, bounds: Floats, longest: int,
 ) -> tuple[Ints, Ints, Ints]:  # fmt: skip
-    access, radius, enough_requests, enough_buses = bounds[0], bounds[1], bounds[2], bounds[3]
+    access, least, radius, enough_requests, enough_buses = bounds
     counts, within = np.zeros(len(buses), np.int64), np.zeros(len(buses), np.int16)
     entries = np.empty(len(buses) * (min(longest, len(node)) + 1), np.int32)  # untouched pages cost no memory
-    distance, visitor, found_at = (
-        np.zeros(len(bus_at), np.int64),
-        np.full(len(bus_at), -1),
-        np.zeros(longest, np.int64),
-    )
+    distance, visitor = np.zeros(len(bus_at), np.int64), np.full(len(bus_at), -1)
+    found_at = np.zeros(longest, np.int64)
     start = 0
     for position, bus in enumerate(buses):
         heap = [(np.int64(0), node[bus])]
@@ -93,7 +77,7 @@ def _search(
             enough = (
                 first_buses >= enough_buses
                 and first_sites >= MIN_SITES
-                and so_far > max(access, found_at[found - 1])
+                and so_far > max(least, found_at[found - 1])
             )
             if enough and (so_far > radius or passed >= enough_requests):
                 break

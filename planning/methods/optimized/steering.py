@@ -70,7 +70,7 @@ class Steering:
         return float(np.exp(np.log(1 + money[:-1] + money[-1]).mean()))
 
     def prices(self, stations: int, firmness: float) -> Prices:
-        """Return the objective. ``firmness`` runs from 0, where limits only steer, to 1, where they are exact."""
+        """Return the objective. At ``firmness`` 0 the limits only steer; at 1 they are exact."""
         problem, exact = self._problem, firmness >= 1
         hardness = 2 * (EXACT if exact else 10**firmness)
         breach, excess = hardness * self.station, hardness * self.station / self._charger_load
@@ -114,7 +114,7 @@ class Steering:
         felt = self._totals(uncovered=1, lost=0.01 * self._charger_load, idle=0.01, spent=0.3 * self.charger)
         firm = np.maximum(station / felt**2, soft)  # at which a breach of that size costs about a station
         if firmness >= 1:
-            return firm * self._totals(uncovered=EXACT, lost=EXACT, idle=EXACT, spent=EXACT**3)
+            soft = firm = firm * self._totals(uncovered=EXACT, lost=EXACT, idle=EXACT, spent=EXACT**3)
         return np.asarray(soft * (firm / soft) ** firmness)
 
     def _totals(

@@ -11,6 +11,8 @@ from planning.methods.optimized.kernel import anneal
 from planning.methods.optimized.moves import MAX_CHANGES, Proposer
 from planning.methods.optimized.problem import Problem
 
+PADDED = 16  # rows of the small hot arrays, so that two threads never write to one cache line
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -35,7 +37,7 @@ class Round:
 class Worker:
     """Anneals solutions. With ``resizing`` it tracks every total, and makes that share of moves on sizes."""
 
-    def __init__(self, problem: Problem, resizing: float | None) -> None:
+    def __init__(self, problem: Problem, resizing: float | None, diverted_served: float = 0.5) -> None:
         self._problem = problem
         sites, years = len(problem.buses) + 1, problem.years
         totals = years if resizing is None else KINDS * years + 1
@@ -52,8 +54,9 @@ class Worker:
             np.zeros(sites),
             np.zeros(totals),
         )
+        listed, marked, opening = np.zeros((3, sites), np.int32)
         self._journal = Journal(
-            np.zeros(16, np.int64), *np.zeros((3, sites), np.int32), table(np.int64), table(np.int32),
+            np.zeros(PADDED, np.int64), listed, marked, opening, table(np.int64), table(np.int32),
             np.zeros(sites), np.zeros(totals), np.zeros((reassignments, 3), np.int32),
         )  # fmt: skip
         self._detail = None
@@ -61,7 +64,13 @@ class Worker:
             parts, saved = np.zeros((2, sites, KINDS * years))
             floor = problem.scenario.study.min_utilisation
             self._detail = Detail(
-                table(np.int32), parts, saved, np.zeros(years, np.int32), *problem.tables, floor, resizing
+                table(np.int32),
+                parts,
+                saved,
+                np.zeros(years, np.int32),
+                *problem.tables(diverted_served),
+                floor,
+                resizing,
             )
         self._feeders: Feeders | None = None
         self.objective = 0.0
@@ -79,9 +88,8 @@ class Worker:
         sites, weights, room = [], [], []
         for number, (feeder, rows) in enumerate(by_feeder.items()):
             members = site_of[limits.members[feeder]]
-            rows.sort(
-                key=lambda row: row.weights.sum()
-            )  # a lateral before its trunk, which its relief helps too
+            # A lateral comes before its trunk, which its relief helps too.
+            rows.sort(key=lambda row: row.weights.sum())
             sites.append(members[members >= 0])
             of_site[sites[-1]] = number
             weights.append(np.concatenate([row.weights[members >= 0] for row in rows]))
@@ -91,9 +99,11 @@ class Worker:
             np.cumsum([0, *map(len, parts)]) for parts in (sites, by_feeder.values(), weights)
         )
         self._feeders = Feeders(
-            of_site, site_start, np.concatenate(sites), row_start, weight_start, np.concatenate(weights), np.array(room),
-            np.zeros((count, problem.years)), np.zeros(count), np.zeros((count, problem.years)), np.zeros(count),
-            np.zeros(count, np.int64), np.zeros(widest, np.int64), np.zeros(widest), np.zeros(widest),
+            of_site, site_start, np.concatenate(sites), row_start, weight_start, np.concatenate(weights),
+            room_kw=np.array(room), spent=np.zeros((count, problem.years)), value=np.zeros(count),
+            saved_spent=np.zeros((count, problem.years)), saved_value=np.zeros(count),
+            changed=np.zeros(count, np.int64), active=np.zeros(widest, np.int64),
+            dg_kw=np.zeros(widest), upgrade_kw=np.zeros(widest),
         )  # fmt: skip
 
     def run(self, start: Solution, prices: Prices, work: Round) -> Solution:
@@ -110,7 +120,7 @@ class Worker:
             self._feeders.spent[:] = 0
         proposer = Proposer(
             np.flatnonzero(sites), np.append(work.free & problem.movable, False), problem.appeal, work.span,
-            np.full(16, work.seed, np.uint64), np.zeros((16, 2), np.int64),
+            np.full(PADDED, work.seed, np.uint64), np.zeros((PADDED, 2), np.int64),
         )  # fmt: skip
         best = np.zeros((len(state.opening) * work.keep_best, 1 + problem.years), np.int32)
         arrays = (problem.city, prices, state, self._journal, detail, self._feeders, proposer)

@@ -11,7 +11,8 @@ from geo import Area
 from geo.log import Log
 from planning import Study, plan
 from planning.evaluation.evaluator import evaluate_allocation
-from planning.evaluation.targets import broken_limits, missed_targets
+from planning.evaluation.limits import broken_limits
+from planning.evaluation.targets import missed_targets
 from planning.run import propose
 from planning.scenario.build import build_scenario
 

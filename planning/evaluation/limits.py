@@ -1,0 +1,55 @@
+"""The hard limits that a plan breaks. No method's plan breaks any; a person's own stations may."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from geo.arrays import Bools, Floats, Ints
+from planning.allocation import charging_kw
+from planning.evaluation.costs import overspending, spending_caps
+from planning.evaluation.evaluator import Evaluation
+from planning.evaluation.unmet import Unmet, bus_ids, places_have
+
+NOISE_KW = 1e-6
+
+
+def broken_limits(evaluation: Evaluation) -> list[Unmet]:
+    """List the budgets, then the limits at buses, that are broken."""
+    scenario, found = evaluation.scenario, []
+    excesses, caps = overspending(scenario.study, evaluation.costs.yearly), spending_caps(scenario.study)
+    for year, excess, cap in zip([*scenario.years, None], excesses, caps, strict=True):
+        if excess:
+            name = "budget" if year is None else "yearly_budgets"
+            message = f"{year or 'The plan'} costs {excess:,.0f} more than its budget of {cap:,.0f}."
+            found.append(Unmet(year, name, ["city"], float(cap + excess), float(cap), name, message))
+    for step, year in enumerate(scenario.years):
+        for name, broken, values, wanted, what in _limits_at_buses(evaluation, step):
+            if broken.any():
+                where = bus_ids(scenario, np.flatnonzero(broken))
+                worst = float(values[broken][np.abs(values[broken] - wanted).argmax()])
+                message = f"{year}: {places_have('bus', where)} {what}."
+                found.append(Unmet(year, name, where, worst, wanted, name, message))
+    return found
+
+
+def _limits_at_buses(
+    evaluation: Evaluation, step: int
+) -> Iterator[tuple[str, Bools, Floats | Ints, float, str]]:
+    """Yield each limit's name, the buses that break it, all buses' values, the limit, and words for it."""
+    scenario, allocation, flow = evaluation.scenario, evaluation.allocation, evaluation.flows[step]
+    study, chargers, dg_kw = scenario.study, allocation.chargers[step], allocation.dg_kw[step]
+    new = chargers - scenario.existing
+    yield "candidates", (new > 0) & ~scenario.candidate, new, 0, "new chargers where none may be built"
+    if (most := study.max_chargers) is not None:
+        yield "max_chargers", (new > 0) & (chargers > most), chargers, most, f"over {most} chargers"
+    if (most_kw := study.max_dg_kw) is not None:
+        yield "max_dg_kw", dg_kw > most_kw + NOISE_KW, dg_kw, most_kw, f"over {most_kw:,g} kW of DG"
+    lacking = (
+        charging_kw(scenario, chargers) - scenario.grid.headroom_kw - dg_kw - allocation.upgrade_kw[step]
+    )
+    yield "headroom", lacking > NOISE_KW, lacking, 0, "more charging load than supply"
+    low, overloaded = evaluation.limits[step].broken(flow)
+    yield "min_voltage_pu", low, flow.voltage_pu, study.min_voltage_pu, "too low a voltage"
+    loading = np.zeros(len(chargers))
+    np.maximum.at(loading, scenario.grid.ends[overloaded, 1], flow.loading[overloaded])
+    yield "line_current", loading > 0, loading, 1, "an overloaded line"

@@ -1,0 +1,34 @@
+"""One target or hard limit that a plan misses."""
+
+from dataclasses import dataclass
+
+from geo.arrays import Ints
+from planning.scenario.model import Scenario
+
+NAMED = 5  # places that a message lists; `where` has them all
+
+
+@dataclass(frozen=True)
+class Unmet:
+    """``where`` is ["city"], or ids of buses or clusters; ``value`` is the worst among them."""
+
+    year: int | None
+    target: str
+    where: list[str]
+    value: float
+    wanted: float
+    cause: str
+    message: str
+
+
+def bus_ids(scenario: Scenario, buses: Ints) -> list[str]:
+    """Return the ids of some rows of buses."""
+    return list(scenario.grid.buses["bus_id"].iloc[buses])
+
+
+def places_have(kind: str, ids: list[str]) -> str:
+    """Begin a sentence: "station B4 has", "stations B4, B9 have"."""
+    if len(ids) == 1:
+        return f"{kind} {ids[0]} has"
+    rest = f" and {len(ids) - NAMED:,} more" if len(ids) > NAMED else ""
+    return f"{kind}{'es' if kind == 'bus' else 's'} {', '.join(ids[:NAMED])}{rest} have"
