@@ -1,5 +1,6 @@
 """The errors that a user can act on. Their message names the cause and the remedy."""
 
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -21,7 +22,8 @@ def import_extra(module: str, *, extra: str, purpose: str) -> Any:
     try:
         return import_module(module)
     except ModuleNotFoundError as error:
+        python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
         raise InputError(
             f"{purpose} needs the optional '{extra}' extra. "
-            f'In the chargegrid folder, run: pip install ".[{extra}]"'
+            f'Run: {python} -m pip install "chargegrid[{extra}]"'
         ) from error

@@ -106,7 +106,7 @@ def serve(scenario: Scenario, step: int, chargers: Ints, routes: Routes | None =
     if is_pooled(study):
         cluster = scenario.cluster[routes.buses]
         share = sizes / np.bincount(cluster, sizes, clusters)[cluster]
-        asked = _sums(scenario.cluster, requests, clusters)[cluster] * share
+        asked: Floats = _sums(scenario.cluster, requests, clusters)[cluster] * share
         stations = run_stations(study, sizes, asked, routes.next_station)
         served = requests * np.bincount(cluster, share * stations.served_share, clusters)[scenario.cluster]
     else:

@@ -29,7 +29,8 @@ def mean_ev_additions(study: Study, km2: float, *, pace: float = 1.0) -> Floats:
         return np.array([first] + [pace * study.new_evs_per_year] * (study.years - 1), dtype=float)
     else:
         rates = np.full(study.years - 1, study.ev_growth)
-    return np.diff(first * np.cumprod(np.append(1.0, 1 + pace * rates)), prepend=0.0)
+    fleet: Floats = first * np.cumprod(np.append(1.0, 1 + pace * rates))
+    return np.diff(fleet, prepend=0.0)
 
 
 def bus_counts(study: Study, km2: float) -> Ints:

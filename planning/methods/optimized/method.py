@@ -1,17 +1,15 @@
 """The `optimized` method: the cheapest plan that meets the targets, or else the least shortfall."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from geo.arrays import Floats
 from geo.log import Log
 from planning.allocation import Allocation, Proposal
 from planning.evaluation.causes import most_new_chargers
-from planning.evaluation.costs import costs_of, discount_factors, overspending, spending_caps
-from planning.evaluation.service import TOLERANCE, Service, serve
+from planning.evaluation.costs import discount_factors, spending_caps
+from planning.methods.optimized.candidate import Candidate
+from planning.methods.optimized.polish import polished
 from planning.methods.optimized.problem import Problem, build_problem
 from planning.methods.optimized.search import Stage, search
 from planning.methods.optimized.steering import Goal
@@ -23,60 +21,6 @@ CHEAPEST = Stage("Searching for the cheapest plan")
 BUSIER = Stage("Raising the utilisation", share=0.5)
 SMALLEST_BUDGET = Stage("Searching for the smallest budget", share=0.3, warmth=0.4)
 LEAST_SHORTFALL = Stage("Searching for the least shortfall", share=0.5)
-
-
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    """A search's result, scored by the evaluator's own service and costs."""
-
-    scenario: Scenario
-    solution: Solution | None
-    allocation: Allocation
-
-    @cached_property
-    def yearly_cost(self) -> Floats:
-        """Each year's cost."""
-        return costs_of(self.scenario, self.allocation).yearly
-
-    @property
-    def total_cost(self) -> float:
-        """The undiscounted cost."""
-        return float(self.yearly_cost.sum())
-
-    @cached_property
-    def service(self) -> list[Service]:
-        """Each year's service."""
-        return [
-            serve(self.scenario, step, chargers) for step, chargers in enumerate(self.allocation.chargers)
-        ]
-
-    @cached_property
-    def misses(self) -> tuple[float, float, float]:
-        """By priority: the shortfall, the requests beyond stations' λ*, and the utilisation lacking."""
-        study = self.scenario.study
-        excess = sum(
-            np.maximum(year.stations.requests - year.stations.capacity, 0).sum() for year in self.service
-        )
-        idle = [study.min_utilisation - year.utilisation for year in self.service if year.requests]
-        return (
-            sum(year.shortfall(study) for year in self.service),
-            float(excess),
-            sum(gap for gap in idle if gap > TOLERANCE),
-        )
-
-    @property
-    def serves(self) -> bool:
-        """Whether rejection and access are met."""
-        return not any(self.misses[:2])
-
-    @property
-    def affordable(self) -> bool:
-        """Whether every budget holds."""
-        return not overspending(self.scenario.study, self.yearly_cost).any()
-
-    def rank(self, weight: Floats) -> tuple[float, float, bool, float]:
-        """Return what to sort by. Nothing is paid for coming nearer to a floor that is still missed."""
-        return *self.misses[:2], self.misses[2] > 0, float(self.yearly_cost @ weight)
 
 
 def optimize(scenario: Scenario, log: Log, threads: int = 2) -> Proposal:
@@ -108,9 +52,8 @@ def optimize(scenario: Scenario, log: Log, threads: int = 2) -> Proposal:
             if money := float(min(caps[-1], caps[:-1].sum())):
                 if (stretch := min(cheapest.total_cost / money / 2, MAX_STRETCH)) > 1:
                     problem = build_problem(scenario, pool, stretch=stretch)
-                found.append(
-                    best_of(problem, Goal(present, rationed=True), LEAST_SHORTFALL, cheapest.solution)
-                )
+                goal = Goal(present, rationed=True)
+                found.append(polished(best_of(problem, goal, LEAST_SHORTFALL, cheapest.solution)))
     found.append(nothing)
     best = min((one for one in found if one.affordable), key=lambda one: one.rank(present))
     return Proposal(best.allocation, min((one.total_cost for one in found if one.serves), default=None))
