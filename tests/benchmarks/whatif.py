@@ -33,7 +33,7 @@ def main():
     files = os.environ.get("CHARGEGRID_TEST_FILES", Path(__file__).parents[3] / "shared")
     parser.add_argument("--files", type=Path, default=files, help="the folder of real test files")
     parser.add_argument("--plan", type=Path, help="a ready plan of Pittsburgh, to save making one")
-    parser.add_argument("--runs", type=int, default=12, help="the ensemble's grids")
+    parser.add_argument("--runs", type=int, default=20, help="the ensemble's grids")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         scratch, plan = Path(name), options.plan
