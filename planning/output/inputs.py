@@ -24,10 +24,12 @@ def pinned(study: Study) -> Study:
     for name in FILE_SETTINGS:
         if isinstance(source := getattr(study, name), str) and "://" not in source:
             path, layer = split_source(source)
+            # Unlike Path's own methods, these keep links and do not raise for an unknown user.
+            path = Path(os.path.abspath(os.path.expanduser(path)))  # noqa: PTH100, PTH111
             if path.name == SAVED_INPUTS and layer == name and name != "network" and path.is_file():
                 changes[name] = gpd.read_file(path, layer=layer)
             else:
-                changes[name] = os.path.abspath(path) + (f"::{layer}" if layer else "")  # noqa: PTH100 - keeps links
+                changes[name] = str(path) + (f"::{layer}" if layer else "")
     return study.replace(**changes)
 
 

@@ -113,6 +113,14 @@ def newer_geopackage(folder):
         )
 
 
+def test_a_path_may_begin_at_the_home_folder(village, tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    village.boundary.to_file(tmp_path / "town.gpkg", layer="limits")
+    result = plan(village.study.replace(boundary="~/town.gpkg::limits"))
+    assert result.study.boundary == f"{tmp_path / 'town.gpkg'}::limits"
+
+
 def test_editing_the_study_for_a_new_run_leaves_the_old_plan_as_it_was(village, tmp_path):
     village.write(tmp_path)
     text = (tmp_path / "study.toml").read_text(encoding="utf-8")
