@@ -1,7 +1,9 @@
 from .area import Area as Area
 from .errors import ChargegridError as ChargegridError
 from .errors import InputError as InputError
+from .errors import OutputError as OutputError
 from .junctions import build_road_graph as build_road_graph
+from .log import Event as Event
 from .log import Log as Log
 from .poisson import poisson_lines as poisson_lines
 from .poisson import poisson_road_graph as poisson_road_graph

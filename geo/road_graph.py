@@ -20,7 +20,10 @@ MICROMETRES = 1_000_000  # in a metre
 
 @dataclass(frozen=True, eq=False)
 class RoadGraph:
-    """A road network. ``can_host`` is false for rows that take no bus: motorways and connectors."""
+    """A road network. ``can_host`` is false for rows that take no bus: motorways and connectors.
+
+    ``row_between`` and ``adjacency`` serve chargegrid's own searches, and are not part of the public API.
+    """
 
     lines: Shapes
     can_host: Bools

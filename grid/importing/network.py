@@ -28,7 +28,7 @@ def read_network(
     source: str | Path,
     *,
     start_year: int,
-    crs: pyproj.CRS | None = None,
+    to_crs: pyproj.CRS | None = None,
     origin: tuple[float, float] | None = None,
     unit: Unit = "m",
     source_pu: float = 1.02,
@@ -46,8 +46,8 @@ def read_network(
         ``buses`` and ``lines``. Nothing that the file names is run.
     start_year
         The year of everything that is older or has no year.
-    crs
-        The projected CRS to deliver in. By default, the network's UTM zone.
+    to_crs
+        The projected CRS, in metres, to deliver in. By default, the network's UTM zone.
     origin, unit
         The longitude and latitude at which local coordinates are placed, and their unit.
     source_pu
@@ -67,7 +67,7 @@ def read_network(
     keep_supplied(feeder, start_year, log)
     check_values(feeder)
     _choose_hosts(feeder, three_phase_only, log)
-    grid = _to_grid(feeder, Placement(options.crs, origin, unit), crs, source_pu, log)
+    grid = _to_grid(feeder, Placement(options.crs, origin, unit), to_crs, source_pu, log)
     years = sorted({*grid.buses["year_added"], *grid.lines["year_added"]})
     base_case.settle(grid, feeder, years[-1])
     _assume_ratings(grid, feeder, years[-1], log)

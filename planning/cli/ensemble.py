@@ -13,7 +13,10 @@ QUANTILES = {"Least": 0.0, "P10": 0.1, "P50": 0.5, "P90": 0.9, "Most": 1.0}
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_runs(parser, "grids to plan on", 20)
     parser.add_argument(
-        "--area-m", type=float, metavar="X", help="the width of the map's hexagons (default: about access_m)"
+        "--hexagon-m",
+        type=float,
+        metavar="X",
+        help="the width of the map's hexagons (default: about access_m)",
     )
     add_workers(parser)
     add_out(parser)
@@ -28,9 +31,9 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
 
     with publishing(arguments.out) as staged:
         result = ensemble(
-            study, runs=arguments.runs, area_m=arguments.area_m, **workers_from(arguments), log=log
+            study, runs=arguments.runs, hexagon_m=arguments.hexagon_m, **workers_from(arguments), log=log
         )
-        result.write_files(staged)
+        result._write_files(staged)
     log.progress("Done", 1, 1)
     table = result.table
     rows = [
@@ -40,7 +43,7 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
     print_table(["", *QUANTILES], rows)
     print(f"\n{table['targets_met'].sum():,} of {len(table):,} plans meet all targets.")
     print(
-        f"{len(result.robust_areas):,} of {len(result.areas):,} areas, {result.area_m:,.0f} m wide, "
+        f"{len(result.robust_areas):,} of {len(result.areas):,} areas, {result.hexagon_m:,.0f} m wide, "
         "get a station on over 80% of the grids."
     )
     print(f"Written to {arguments.out}: start with ensemble.html, or open ensemble.gpkg in QGIS.")

@@ -5,9 +5,8 @@ from typing import Any
 
 from geo.log import Log
 from geo.reading.options import ReadOptions
-from planning.cli.options import UNMET, add_out, print_table
+from planning.cli.options import UNMET, add_out, add_plan_folder, add_strict, print_table
 from planning.cli.plan import print_summary
-from planning.cli.whatif_options import add_plan_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,9 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--x-field", metavar="NAME", help="a table's longitude or x column")
     parser.add_argument("--y-field", metavar="NAME", help="a table's latitude or y column")
     add_out(parser, "evaluated")
-    parser.add_argument(
-        "--strict", action="store_true", help=f"exit with status {UNMET} if a target or limit is not met"
-    )
+    add_strict(parser)
 
 
 def run(arguments: argparse.Namespace, log: Log) -> int:

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from geo.errors import InputError, OutputError, import_extra
 from geo.log import Log
+from planning.cli.options import add_plan_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("plan", type=Path, metavar="PLAN_DIR", help="a folder written by 'chargegrid plan'")
+    add_plan_folder(parser)
     parser.add_argument("--year", type=int, help="the calendar year to export (default: the plan's last)")
     parser.add_argument(
         "--out", type=Path, metavar="FILE.json", help="where to write (default: network_YEAR.json)"

@@ -18,6 +18,18 @@ def add_out(parser: argparse.ArgumentParser, default: str = "out") -> None:
     )
 
 
+def add_plan_folder(parser: argparse.ArgumentParser) -> None:
+    """Add the folder of the plan to work on."""
+    parser.add_argument("plan", type=Path, metavar="PLAN_DIR", help="a folder written by 'chargegrid plan'")
+
+
+def add_strict(parser: argparse.ArgumentParser) -> None:
+    """Add the flag that makes an unmet target a failure."""
+    parser.add_argument(
+        "--strict", action="store_true", help=f"exit with status {UNMET} if a target or limit is not met"
+    )
+
+
 def add_study(parser: argparse.ArgumentParser) -> None:
     """Add the study file, and a flag for each setting."""
     parser.usage = "%(prog)s [STUDY.toml] [options]"

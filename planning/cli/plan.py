@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from geo.log import Log
-from planning.cli.options import UNMET, add_out, add_study, print_table, study_from
+from planning.cli.options import UNMET, add_out, add_strict, add_study, print_table, study_from
 
 SHOWN_MISSES = 12
 
@@ -13,9 +13,7 @@ SHOWN_MISSES = 12
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_study(parser)
     add_out(parser)
-    parser.add_argument(
-        "--strict", action="store_true", help=f"exit with status {UNMET} if a target is not met"
-    )
+    add_strict(parser)
 
 
 def run(arguments: argparse.Namespace, log: Log) -> int:

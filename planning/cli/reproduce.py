@@ -27,7 +27,7 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
     with publishing(arguments.out) as staged:
         result = reproduce(cities=arguments.cities, feeders=arguments.feeders, seed=arguments.seed, log=log)
         log.progress("Drawing the figures")
-        result.write_files(staged)
+        result._write_files(staged)
     log.progress("Done", 1, 1)
     case = result.by_year[result.by_year["seed"] == arguments.seed]
     columns = (

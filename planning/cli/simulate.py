@@ -4,8 +4,8 @@ import argparse
 from math import isnan
 
 from geo.log import Log
-from planning.cli.options import add_out, print_table
-from planning.cli.whatif_options import add_plan_folder, add_runs, add_workers, workers_from
+from planning.cli.options import add_out, add_plan_folder, print_table
+from planning.cli.whatif_options import add_runs, add_workers, workers_from
 
 COLUMNS = {  # the heading, the scale and the decimals
     "rejection": ("Rejection %", 100, 1),
@@ -41,7 +41,7 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
     options = {name: getattr(arguments, name) for name in names} | workers_from(arguments)
     with publishing(arguments.out) as staged:
         result = simulate(arguments.plan, **options, log=log)
-        result.write_files(staged)
+        result._write_files(staged)
     log.progress("Done", 1, 1)
     waits = result.plan.study.waiting_high or result.plan.study.waiting_low
     shown = [name for name in COLUMNS if waits or not name.startswith("wait")]

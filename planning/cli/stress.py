@@ -3,8 +3,8 @@
 import argparse
 
 from geo.log import Log
-from planning.cli.options import add_out, print_table
-from planning.cli.whatif_options import add_plan_folder, add_runs, add_workers, workers_from
+from planning.cli.options import add_out, add_plan_folder, print_table
+from planning.cli.whatif_options import add_runs, add_workers, workers_from
 
 SHOWN_STATIONS = 5
 
@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
             arguments.plan, runs=arguments.runs, growth_uncertainty=arguments.growth_uncertainty,
             seed=arguments.seed, **workers_from(arguments), log=log,
         )  # fmt: skip
-        result.write_files(staged)
+        result._write_files(staged)
     log.progress("Done", 1, 1)
     columns = {
         "Year": "{year}",

@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
     with publishing(arguments.out) as staged:
         vary = arguments.vary.replace("-", "_")
         result = sweep(study, vary=vary, values=values, **workers_from(arguments), log=log)
-        result.write_files(staged)
+        result._write_files(staged)
     log.progress("Done", 1, 1)
     columns = {
         "Total cost": "{total_cost:,.0f}", "Stations": "{stations:,}", "Chargers": "{chargers:,}",
@@ -37,13 +37,13 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
     }  # fmt: skip
     rows = [
         [
-            result.shown(row["value"]),
+            result._shown(row["value"]),
             *(cell.format(**row) for cell in columns.values()),
             row["missed"] or "none",
         ]
         for row in result.table.to_dict("records")
     ]
-    print_table([result.label, *columns, "Missed"], rows)
+    print_table([result._label, *columns, "Missed"], rows)
     print(f"\n{result.finding}\nWritten to {arguments.out / 'sweep.html'}.")
     return 0
 

@@ -31,10 +31,10 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
         result = validate(
             arguments.reference, runs=arguments.runs, seed=arguments.seed, options=options, log=log
         )
-        result.write_files(staged)
+        result._write_files(staged)
     log.progress("Done", 1, 1)
-    rows = [[name, *(f"{score:.2f}" for score in row.values())] for name, row in result.score_table.items()]
-    print_table([f"Similarity to {result.reference.name}", *map(str.capitalize, result.scores)], rows)
+    rows = [[name, *(f"{score:.2f}" for score in row.values())] for name, row in result._score_table.items()]
+    print_table([f"Similarity to {result._reference.name}", *map(str.capitalize, result.scores)], rows)
     ratio = result.summary["length_ratio"]["mean"]
     print(f"\nOn average, the lines are {ratio:.2f} times as long as the shortest tree by road.")
     print(f"Written to {arguments.out / 'validation.html'}.")

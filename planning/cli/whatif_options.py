@@ -1,13 +1,7 @@
 """The arguments that the what-if commands share."""
 
 import argparse
-from pathlib import Path
 from typing import Any
-
-
-def add_plan_folder(parser: argparse.ArgumentParser) -> None:
-    """Add the folder of the plan to work on."""
-    parser.add_argument("plan", type=Path, metavar="PLAN_DIR", help="a folder written by 'chargegrid plan'")
 
 
 def add_runs(parser: argparse.ArgumentParser, what: str, default: int) -> None:

@@ -10,7 +10,7 @@ from planning.methods.grid_rows import GridRows
 from planning.methods.paper.futures import Futures
 from planning.methods.paper.hosting import find_sites
 from planning.methods.paper.method import plan_by_paper
-from planning.methods.paper.scan import Pair, Scan
+from planning.methods.paper.scan import Scan, TargetPair
 from planning.scenario.model import Scenario
 
 Row = dict[str, float | str]
@@ -34,7 +34,7 @@ def by_fleet(scenario: Scenario) -> list[Row]:
     sites, rows = find_sites(futures.largest, GridRows(futures.largest)), []
     for evs in FLEETS:
         state, standing = futures.at(buses, evs)
-        units = Scan(state, sites, 0, standing).reach(Pair(scenario.study.max_rejection)).units
+        units = Scan(state, sites, 0, standing).reach(TargetPair(scenario.study.max_rejection)).units
         rows.append({"evs": evs, "stations": units.sum(), "chargers": units @ sites.chargers})
     return rows
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from geo.errors import InputError
 from geo.log import Log
-from planning.output.folder import publishing
+from planning.output.writable import Writable
 from planning.reproduction import experiments
 from planning.scenario.build import build_scenario
 from planning.scenario.model import Scenario
@@ -18,7 +18,7 @@ from planning.validation.run import MAX_RUNS, validate
 
 
 @dataclass(frozen=True, eq=False)
-class Reproduction:
+class Reproduction(Writable):
     """Our results for the paper's figures. In each table, the first ``seed`` is the case study.
 
     Attributes
@@ -37,13 +37,8 @@ class Reproduction:
     by_bus: pd.DataFrame
     _case: Scenario
 
-    def write(self, folder: str | Path) -> None:
-        """Write reproduction.html, replacing an earlier one whole or not at all."""
-        with publishing(folder) as staged:
-            self.write_files(staged)
-
-    def write_files(self, folder: Path) -> None:
-        """Write the page straight into a folder that exists."""
+    def _write_files(self, folder: Path) -> None:
+        """Write reproduction.html."""
         from planning.reproduction.page import reproduction_page
 
         (folder / "reproduction.html").write_text(reproduction_page(self), encoding="utf-8")

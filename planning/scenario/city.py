@@ -17,7 +17,8 @@ from geo.reading.demand import read_demand
 from geo.reading.roads import read_roads
 from geo.road_graph import RoadGraph
 from grid.model import Grid
-from grid.synthetic.generate import GridDesign, generate_grid
+from grid.synthetic.design import GridDesign
+from grid.synthetic.generate import generate_grid
 from planning.scenario.growth import bus_counts
 from planning.study.settings import Study, read_options
 
@@ -114,7 +115,7 @@ def _network(study: Study, path: str, area: Area | None, log: Log) -> Grid:
 
     log.progress("Reading the network")
     grid = read_network(
-        path, start_year=study.start_year, crs=None if area is None else area.crs,
+        path, start_year=study.start_year, to_crs=None if area is None else area.crs,
         origin=study.network_origin, unit=study.network_unit,
         source_pu=study.source_pu, min_voltage_pu=study.min_voltage_pu,
         three_phase_only=study.charger_class == "dc", options=read_options(study), log=log,

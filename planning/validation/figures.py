@@ -19,11 +19,11 @@ MOST_DEGREES = 12
 
 def draw_degrees(axes: Axes, result: Validation) -> None:
     """The share of buses of each degree, with Eq. 1 as fitted to the reference (Fig. 3)."""
-    real, made = stacked([result.reference.profile, result.profile], "degree")[:, 1 : MOST_DEGREES + 1]
+    real, made = stacked([result._reference.profile, result._profile], "degree")[:, 1 : MOST_DEGREES + 1]
     degrees = np.arange(1, len(real) + 1)
     axes.bar(degrees - 0.2, real, 0.4, color=VERMILION, label=_name(result))
     axes.bar(degrees + 0.2, made, 0.4, color=BLUE, label="Generated, mean")
-    axes.plot(degrees, result.degree_law.pmf(degrees), "o:", color=INK, markersize=4, label="Eq. 1, fitted")
+    axes.plot(degrees, result._degree_law.pmf(degrees), "o:", color=INK, markersize=4, label="Eq. 1, fitted")
     axes.set(title="Degree", xlabel="Lines at a bus", ylabel="Share of buses", xticks=degrees)
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes.legend()
@@ -32,9 +32,9 @@ def draw_degrees(axes: Axes, result: Validation) -> None:
 def draw_betweenness(axes: Axes, result: Validation) -> None:
     """The share of buses whose betweenness exceeds each value (Fig. 4)."""
     above = 1 - QUANTILES
-    axes.plot(result.reference.profile.betweenness, above, color=VERMILION, label=_name(result))
-    axes.plot(result.profile.betweenness, above, color=BLUE, label="Generated, mean")
-    low, high = np.percentile(stacked(result.profiles, "betweenness"), BAND, axis=0)
+    axes.plot(result._reference.profile.betweenness, above, color=VERMILION, label=_name(result))
+    axes.plot(result._profile.betweenness, above, color=BLUE, label="Generated, mean")
+    low, high = np.percentile(stacked(result._profiles, "betweenness"), BAND, axis=0)
     axes.fill_betweenx(above, low, high, color=BLUE, alpha=0.18, linewidth=0, label=BAND_LABEL)
     axes.set(title="Betweenness", xlabel="Normalised betweenness", ylabel="Share of buses above", ylim=(0, 1))
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
@@ -43,11 +43,11 @@ def draw_betweenness(axes: Axes, result: Validation) -> None:
 
 def draw_diameters(axes: Axes, result: Validation) -> None:
     """The diameters of the generated feeders, and that of the reference (Fig. 5)."""
-    diameters = stacked(result.profiles, "diameter").ravel()
+    diameters = stacked(result._profiles, "diameter").ravel()
     width = np.ptp(diameters) // 30 + 1
     edges = np.arange(diameters.min() - 0.5, diameters.max() + width, width)
-    axes.axvline(result.reference.profile.diameter, color=VERMILION, linewidth=2, label=_name(result))
-    axes.axvline(result.profile.diameter, color=BLUE, linestyle="--", label="Generated, mean")
+    axes.axvline(result._reference.profile.diameter, color=VERMILION, linewidth=2, label=_name(result))
+    axes.axvline(result._profile.diameter, color=BLUE, linestyle="--", label="Generated, mean")
     axes.hist(diameters, edges.tolist(), color=BLUE, alpha=0.3, rwidth=0.9)
     axes.set(title="Diameter", xlabel="Lines on the longest path", ylabel="Generated feeders")
     axes.margins(y=0.25)
@@ -58,9 +58,9 @@ def draw_diameters(axes: Axes, result: Validation) -> None:
 
 def draw_eigenvalues(axes: Axes, result: Validation) -> None:
     """The Laplacian's eigenvalues in rising order (Fig. 6)."""
-    axes.plot(QUANTILES, result.reference.profile.eigenvalues, color=VERMILION, label=_name(result))
-    axes.plot(QUANTILES, result.profile.eigenvalues, color=BLUE, label="Generated, mean")
-    low, high = np.percentile(stacked(result.profiles, "eigenvalues"), BAND, axis=0)
+    axes.plot(QUANTILES, result._reference.profile.eigenvalues, color=VERMILION, label=_name(result))
+    axes.plot(QUANTILES, result._profile.eigenvalues, color=BLUE, label="Generated, mean")
+    low, high = np.percentile(stacked(result._profiles, "eigenvalues"), BAND, axis=0)
     axes.fill_between(QUANTILES, low, high, color=BLUE, alpha=0.18, linewidth=0, label=BAND_LABEL)
     axes.set(title="Eigenvalues", xlabel="Quantile", ylabel="Laplacian eigenvalue", xlim=(0, 1))
     axes.legend()
@@ -82,7 +82,7 @@ def draw_capacities(axes: Axes, result: Validation) -> None:
 
 def draw_feeder(axes: Axes, result: Validation) -> None:
     """One generated feeder on its roads (Fig. 1)."""
-    grid, roads = result.example.grid, result.example.roads
+    grid, roads = result._example.grid, result._example.roads
     centre = grid.xy.mean(axis=0)
 
     def in_km(lines: Shapes) -> list[np.ndarray]:
@@ -99,5 +99,5 @@ def draw_feeder(axes: Axes, result: Validation) -> None:
 
 
 def _name(result: Validation) -> str:
-    name = result.reference.name.lstrip("_")  # a legend leaves out a label that starts so
+    name = result._reference.name.lstrip("_")  # a legend leaves out a label that starts so
     return name if len(name) <= 28 else name[:27] + "…"

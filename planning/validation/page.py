@@ -26,7 +26,7 @@ def validation_page(result: Validation) -> str:
             drawn.append((embedded(figure, raster=draw is figures.draw_feeder), caption))
     return render(
         Path(__file__).parent / "templates" / "validation.html",
-        title=f"The synthetic grid beside {result.reference.name}",
+        title=f"The synthetic grid beside {result._reference.name}",
         result=result,
         summary=result.summary,
         paper=PAPER_SCORES,

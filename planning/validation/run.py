@@ -59,14 +59,14 @@ def validate(
         for name, tree in sample.baselines().items():
             baselines[name].append(Profile.of(tree))
     return Validation(
-        reference=real,
-        profiles=profiles,
-        baselines={name: Profile.mean(trees) for name, trees in baselines.items()},
+        _reference=real,
+        _profiles=profiles,
+        _baselines={name: Profile.mean(trees) for name, trees in baselines.items()},
         feeders=pd.DataFrame(feeders),
         buses=pd.concat(buses, ignore_index=True),
-        example=example,
-        first_seed=seed,
-        fitted=reference is None,
+        _example=example,
+        _first_seed=seed,
+        _fitted=reference is None,
         notes=list(log.notes),
         warnings=list(log.warnings),
     )

@@ -1,13 +1,12 @@
 """What every what-if result can do: write its tables and its page."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
-from planning.output.folder import publishing
+from planning.output.writable import Writable
 from planning.result import Plan, read_plan
 from planning.study.settings import Study
 
@@ -18,17 +17,8 @@ if TYPE_CHECKING:
 Charts: TypeAlias = dict[Callable[["Axes", Any], None], str]  # each drawing of a result, with its caption
 
 
-class Outcome(ABC):
+class Outcome(Writable):
     """The result of a what-if question."""
-
-    def write(self, folder: str | Path) -> None:
-        """Write the tables and the page, replacing earlier ones together or not at all."""
-        with publishing(folder) as staged:
-            self.write_files(staged)
-
-    @abstractmethod
-    def write_files(self, folder: Path) -> None:
-        """Write the files straight into a folder that exists."""
 
     def _write_page(self, path: Path, charts: Charts, study: Study, **context: Any) -> None:
         """Fill the template of the same name as ``path``."""

@@ -16,7 +16,7 @@ from planning.methods.grid_rows import GridRows
 from planning.methods.paper.futures import Futures, Growth
 from planning.methods.paper.hosting import affordable, find_sites
 from planning.methods.paper.mdp import Stage
-from planning.methods.paper.scan import Pair, Scan
+from planning.methods.paper.scan import Scan, TargetPair
 from planning.scenario.model import Scenario
 from planning.study.settings import Study
 
@@ -26,7 +26,7 @@ LOOSER = (0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)  # shares of the way from th
 STRICTER = (0.7, 0.5, 0.3, 0.1, 1e-2, 1e-3, 1e-4, 1e-6)  # multiples of the study's γ_r
 
 
-def action_pairs(study: Study) -> list[Pair]:
+def action_pairs(study: Study) -> list[TargetPair]:
     """List the actions, starting with the study's own γ_r and no floor.
 
     Stricter pairs build ahead of need, which can pay only when a later year's spending is capped.
@@ -36,7 +36,9 @@ def action_pairs(study: Study) -> list[Pair]:
     if study.yearly_budgets is not None:
         rejections += [wanted * factor for factor in STRICTER]
     return [
-        Pair(rejection, floor) for floor in sorted({0.0, study.min_utilisation}) for rejection in rejections
+        TargetPair(rejection, floor)
+        for floor in sorted({0.0, study.min_utilisation})
+        for rejection in rejections
     ]
 
 
@@ -60,7 +62,7 @@ class Ladder:
     losses: Floats
 
     @classmethod
-    def of(cls, scan: Scan, strictest: Pair, money: float, useful: int) -> "Ladder":
+    def of(cls, scan: Scan, strictest: TargetPair, money: float, useful: int) -> "Ladder":
         """Climb to the strictest pair, or until the targets hold with all the stations ``useful`` later."""
         study, rows, below = scan.scenario.study, [], None
         for rung in scan.rungs(strictest, money=money):
@@ -82,7 +84,7 @@ class Ladder:
         """Read a column at other counts of stations."""
         return np.asarray(np.interp(levels, self.stations, values))
 
-    def goals(self, study: Study, pairs: Sequence[Pair], levels: Ints) -> Ints:
+    def goals(self, study: Study, pairs: Sequence[TargetPair], levels: Ints) -> Ints:
         """Return, as (levels, pairs), the first level from each one upward at which an action stops."""
         rejection, floor = np.transpose(pairs)
         arrived = self.at(self.need, levels)[:, None] <= rejection - study.max_rejection + TOLERANCE
@@ -93,7 +95,7 @@ class Ladder:
 
 
 def build_stages(
-    scenario: Scenario, growth: Growth, pairs: Sequence[Pair], log: Log
+    scenario: Scenario, growth: Growth, pairs: Sequence[TargetPair], log: Log
 ) -> tuple[list[Stage], Ints]:
     """Return the MDP's years, and the count of stations that each level of ``built`` stands for."""
     study, caps = scenario.study, spending_caps(scenario.study)
@@ -115,7 +117,7 @@ def build_stages(
     ], levels
 
 
-def _climb_all(scenario: Scenario, growth: Growth, strictest: Pair, log: Log) -> list[list[Ladder]]:
+def _climb_all(scenario: Scenario, growth: Growth, strictest: TargetPair, log: Log) -> list[list[Ladder]]:
     log.progress("Growing the possible futures")
     futures = Futures(scenario, growth.buses.highest, growth.evs.highest)
     whole, caps = futures.largest, spending_caps(scenario.study)

@@ -12,7 +12,7 @@ from planning.methods.grid_rows import GridRows
 from planning.methods.paper.hosting import affordable, eased, find_sites, full_size
 from planning.methods.paper.ladders import losses
 from planning.methods.paper.policy import Policy, solve_policy
-from planning.methods.paper.scan import Pair, Scan
+from planning.methods.paper.scan import Scan, TargetPair
 from planning.methods.paper.stations import Sites, allocation_of
 from planning.methods.supply import net_kw
 from planning.scenario.model import Scenario
@@ -73,7 +73,7 @@ class Builder:
             sites = eased(self._scenario, sites, broken[self._limits.feeder])
 
     def _years(self, sites: Sites, caps: Floats, policy: Policy | None) -> Run:
-        scenario, pair = self._scenario, Pair(self._scenario.study.max_rejection)
+        scenario, pair = self._scenario, TargetPair(self._scenario.study.max_rejection)
         units, spent, shortfall = np.zeros(scenario.evs.shape, dtype=np.int64), 0.0, 0.0
         for step, year in enumerate(self._log.track(scenario.years, "Placing stations by impact factor")):
             left = max(caps[-1] - spent, 0)

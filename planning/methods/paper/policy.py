@@ -11,7 +11,7 @@ from geo.log import Log
 from planning.methods.paper.futures import Growth
 from planning.methods.paper.ladders import action_pairs, build_stages
 from planning.methods.paper.mdp import Solution, Stage, backward_induction, level_below
-from planning.methods.paper.scan import Pair
+from planning.methods.paper.scan import TargetPair
 from planning.scenario.build import build_scenario
 from planning.scenario.model import Scenario
 from planning.study.settings import Study
@@ -32,7 +32,7 @@ class Policy:
     """
 
     years: tuple[int, ...]
-    pairs: list[Pair]
+    pairs: list[TargetPair]
     stations: Ints
     budgets: Floats
     _growth: Growth
@@ -55,7 +55,7 @@ class Policy:
 
     def action(
         self, year: int, *, buses: float, evs: float, stations: int = 0, budget_left: float = np.inf
-    ) -> Pair:
+    ) -> TargetPair:
         """Return a year's ``max_rejection`` and ``min_utilisation``, from the state that stands for these.
 
         ``stations`` counts those that earlier years of the plan built. By default the whole budget is left.

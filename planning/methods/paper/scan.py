@@ -21,7 +21,7 @@ OVERSIZED = 10  # chargers for each one that a station's requests would keep bus
 BARELY = 1e-9  # the need of a cluster that is on its access target, while the city is not
 
 
-class Pair(NamedTuple):
+class TargetPair(NamedTuple):
     """An action: build until rejection is at most γ_r, but nothing that takes utilisation below γ_d."""
 
     max_rejection: float
@@ -53,7 +53,7 @@ class Scan:
         """Return the scan of one of the scenario's own years."""
         return cls(scenario, sites, step, scenario.first_step <= step)
 
-    def rungs(self, pair: Pair, units: Ints | None = None, money: float = np.inf) -> Iterator[Rung]:
+    def rungs(self, pair: TargetPair, units: Ints | None = None, money: float = np.inf) -> Iterator[Rung]:
         """Yield the ``units`` that stand, then each step toward a pair, the cluster furthest from it first.
 
         One more small station can raise rejection, so the scan goes upward and does not bisect. A large city
@@ -82,7 +82,7 @@ class Scan:
             else:
                 yield (rung := above)
 
-    def reach(self, pair: Pair, units: Ints | None = None, money: float = np.inf) -> Rung:
+    def reach(self, pair: TargetPair, units: Ints | None = None, money: float = np.inf) -> Rung:
         """Return the last of the `rungs`."""
         for rung in self.rungs(pair, units, money):
             last = rung
@@ -90,11 +90,11 @@ class Scan:
 
     def fewest(self, max_rejection: float) -> Ints:
         """Return Lemma 2, corrected: each cluster's fewest stations for γ_r and the access target."""
-        return self._counts(self.reach(Pair(max_rejection)).units)
+        return self._counts(self.reach(TargetPair(max_rejection)).units)
 
     def most(self, min_utilisation: float) -> Ints:
         """Return Lemma 3, corrected: each cluster's most stations before utilisation falls below γ_d > 0."""
-        return self._counts(self.reach(Pair(-1, min_utilisation)).units)
+        return self._counts(self.reach(TargetPair(-1, min_utilisation)).units)
 
     @cached_property
     def _ranked(self) -> list[Ints]:

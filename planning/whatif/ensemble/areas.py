@@ -22,7 +22,9 @@ def hexagons(area: Area, width_m: float) -> gpd.GeoDataFrame:
     """Tile the area with hexagons that measure ``width_m`` between opposite sides, clipped to it."""
     row_m = width_m * np.sqrt(3) / 2
     if not 0 < width_m < 1e7 or area.shape.area / width_m / row_m > MAX_AREAS:
-        raise InputError(f"area_m is {width_m:g}, but should be a width that gives 1 to {MAX_AREAS:,} areas.")
+        raise InputError(
+            f"hexagon_m is {width_m:g}, but should be a width that gives 1 to {MAX_AREAS:,} areas."
+        )
     origin, places = shapely.get_coordinates(area.shape.centroid), []
     for part in shapely.get_parts(area.shape):  # parts may lie far apart
         low, high = ((np.reshape(part.bounds, (2, 2)) - origin) // [width_m, row_m]).astype(int)

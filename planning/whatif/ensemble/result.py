@@ -34,10 +34,10 @@ ALIASES = {
 
 @dataclass(frozen=True, eq=False)
 class Ensemble(Outcome):
-    """Plans for one city on many synthetic grids. ``area_m`` is the width of the hexagons in ``areas``."""
+    """Plans for one city on many synthetic grids. ``hexagon_m`` is the width of the hexagons in ``areas``."""
 
     study: Study = field(repr=False)
-    area_m: float
+    hexagon_m: float
     warnings: list[str]
     notes: list[str]
     _city: City = field(repr=False)
@@ -90,7 +90,7 @@ class Ensemble(Outcome):
 
         return ensemble_map(self)
 
-    def write_files(self, folder: Path) -> None:
+    def _write_files(self, folder: Path) -> None:
         """Write ensemble.gpkg, ensemble.csv and ensemble.html."""
         from planning.whatif.ensemble.figures import CHARTS
 

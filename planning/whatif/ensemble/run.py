@@ -19,7 +19,7 @@ def ensemble(
     study: Study | None = None,
     *,
     runs: int = 20,
-    area_m: float | None = None,
+    hexagon_m: float | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     keep: str | Path | None = None,
@@ -27,7 +27,7 @@ def ensemble(
 ) -> Ensemble:
     """Plan a study on ``runs`` synthetic grids, of which the first is the one that `plan` draws.
 
-    Stations are counted in hexagons ``area_m`` wide, by default the access distance.
+    Stations are counted in hexagons ``hexagon_m`` wide, by default the access distance.
     ``workers``, ``scheduler`` and ``keep`` are as for `stress`.
     """
     log, runner, study = log or Log(), Runner(workers, scheduler, keep), study or Study()
@@ -39,7 +39,7 @@ def ensemble(
         )
     study = with_place_fetched(study, log)
     city = read_city(study, log)
-    width_m = usual_width_m(city.area, study.access_m) if area_m is None else area_m
+    width_m = usual_width_m(city.area, study.access_m) if hexagon_m is None else hexagon_m
     areas = hexagons(city.area, width_m)
     first = study.seed if study.grid_seed is None else study.grid_seed
     seeds = [(first + run) % 2**63 for run in range(runs)]

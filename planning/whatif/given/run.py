@@ -12,7 +12,7 @@ from geo.errors import InputError
 from geo.log import Log
 from geo.reading.chargers import MAX_CHARGERS
 from geo.reading.files import local_path, read_bytes
-from geo.reading.options import ReadOptions, Source, split_source
+from geo.reading.options import DETECT, ReadOptions, Source, split_source
 from planning.allocation import Allocation
 from planning.evaluation.costs import ROUNDING, costs_of
 from planning.evaluation.evaluator import evaluate_allocation
@@ -39,7 +39,7 @@ def evaluate(
     chargers_field: str | None = None,
     year_field: str | None = None,
     default_chargers: int = 2,
-    options: ReadOptions | None = None,
+    options: ReadOptions = DETECT,
     log: Log | None = None,
 ) -> Plan:
     """Score stations on the scenario of a plan, or of the one in a folder, with the DG that they need.
@@ -58,7 +58,7 @@ def evaluate(
             log.note(note)
     log.progress("Reading the stations")
     scenario = plan._scenario
-    reading = Reading(options or ReadOptions(), chargers_field, year_field, default_chargers)
+    reading = Reading(options, chargers_field, year_field, default_chargers)
     chargers = scenario.existing + _new_chargers(plan, stations, reading, log)
     if (chargers == scenario.existing).all():
         log.warn("The stations add no charger to those that stood before the plan.")

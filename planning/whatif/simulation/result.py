@@ -59,7 +59,7 @@ class Simulation(Outcome):
         columns = _estimates(self._of_stations(self._simulated), self._of_stations(self._planned))
         return station_places(self.plan, self.plan.years.index(self.year)).assign(**columns)
 
-    def write_files(self, folder: Path) -> None:
+    def _write_files(self, folder: Path) -> None:
         """Write simulation.csv, simulation_stations.csv and simulation.html."""
         from planning.whatif.simulation.figures import charts
 

@@ -68,7 +68,7 @@ class Stress(Outcome):
         )
         return table.iloc[np.lexsort([-by_then.sum(axis=0), -likely.sum(axis=0)])].reset_index(drop=True)
 
-    def write_files(self, folder: Path) -> None:
+    def _write_files(self, folder: Path) -> None:
         """Write stress.csv, stress_stations.csv and stress.html."""
         from planning.whatif.stress.figures import CHARTS
 

@@ -30,7 +30,7 @@ def draw_column(name: str, title: str, axes: Axes, result: Sweep) -> None:
         draw_target(axes, getattr(result.study, TARGETS[name]))
     if result.required_budget is not None:
         axes.axvline(result.required_budget, color=GREEN, linewidth=1, label="Smallest budget")
-    axes.set(title=title, xlabel=result.label, ylim=(0, axes.get_ylim()[1] * 1.05))
+    axes.set(title=title, xlabel=result._label, ylim=(0, axes.get_ylim()[1] * 1.05))
     (as_amounts if result.vary in ("budget", "evs") else as_shares)(axes.xaxis)
     (as_shares if name in TARGETS else as_amounts)(axes.yaxis)
     axes.legend()

@@ -37,7 +37,7 @@ class Sweep(Outcome):
         return math.ceil(least) if self.vary == "budget" and not math.isnan(least) else None
 
     @property
-    def label(self) -> str:
+    def _label(self) -> str:
         """What the values are, as a heading."""
         return "EVs in the first year" if self.vary == "evs" else VARIED[self.vary].capitalize()
 
@@ -51,17 +51,17 @@ class Sweep(Outcome):
             return "No budget meets the rejection and access targets. 'chargegrid plan' names the cause."
         caveat = "" if self.study.confidence is None else f" at {100 * self.study.confidence:g}% confidence"
         caveat += "" if self.study.yearly_budgets is None else ", if the yearly budgets allow it"
-        tried = f"{self.shown(met.min())} is the smallest that" if len(met) else "none"
+        tried = f"{self._shown(met.min())} is the smallest that" if len(met) else "none"
         return (
             f"The smallest budget found that meets the rejection and access targets is "
             f"{self.required_budget:,}{caveat}. Of the budgets tried, {tried} meets all targets."
         )
 
-    def shown(self, value: float) -> str:
+    def _shown(self, value: float) -> str:
         """Return one of the values as text."""
         return f"{value:,.0f}" if self.vary in ("budget", "evs") else f"{100 * value:g}%"
 
-    def write_files(self, folder: Path) -> None:
+    def _write_files(self, folder: Path) -> None:
         """Write sweep.csv and sweep.html."""
         from planning.whatif.sweep.figures import CHARTS
 

@@ -27,7 +27,7 @@ def lonlat(result):
 
 def test_longitude_and_latitude_go_to_their_utm_zone_or_the_crs_asked_for(read, net):
     assert read(net).grid.buses.crs.to_epsg() == 32632
-    result = read(net, crs=pyproj.CRS(32631), options=ReadOptions(crs="EPSG:3435"))
+    result = read(net, to_crs=pyproj.CRS(32631), options=ReadOptions(crs="EPSG:3435"))
     assert result.grid.buses.crs == result.grid.lines.crs == pyproj.CRS(32631)
     assert lonlat(result)[4] == pytest.approx([8.0402, 48])
 
@@ -78,7 +78,7 @@ def test_zero_for_a_missing_position_is_not_a_place(read, net):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"crs": pyproj.CRS(32610)}, "cannot be laid over the study area"),
+        ({"to_crs": pyproj.CRS(32610)}, "cannot be laid over the study area"),
         ({"origin": (40.4, -120.0)}, "not a longitude and a latitude"),
         ({"unit": "yd"}, "Choose one of m, ft, km, mi"),
         ({"unit": "km"}, "spans more than the limit"),

@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 
 import pandapower as pp
 import pytest
@@ -73,15 +71,14 @@ def test_bad_arguments_change_nothing(folder, monkeypatch, capsys, arguments, me
         ("grids/lv_schutterwald.json", [], (0.86899, 1.47526)),
     ],
 )
-def test_real_networks_plan_and_make_nothing_worse(shared, tmp_path, network, settings, limits):
+def test_real_networks_plan_and_make_nothing_worse(shared, check_plan, tmp_path, network, settings, limits):
     study = ["--network", str(shared / "data" / network), "--years", "2", "--effort", "0.02", *settings]
     buses = read_network(shared / "data" / network, start_year=2030).buses
     if len(buses) > 1000:  # fewer sites keep the search short; the whole network is still solved
         buses[::50].to_file(tmp_path / "sites.geojson")
         study += ["--candidates", str(tmp_path / "sites.geojson")]
     assert main(["plan", *study, "--out", str(tmp_path)]) == 0
-    check = [sys.executable, shared / "tools" / "check_plan.py", tmp_path]
-    assert subprocess.run(check, capture_output=True, text=True, check=False).stdout == "0 faults\n"
+    check_plan(tmp_path)
     lowest, loading = solved_export(tmp_path, tmp_path / "net.json", -1)
     assert lowest >= limits[0] - 1e-6
     assert loading <= limits[1] + 1e-5

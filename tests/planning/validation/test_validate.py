@@ -69,5 +69,5 @@ def test_bad_input_gets_one_message_and_writes_nothing(tmp_path, capsys, flags, 
 )
 def test_a_network_file_is_a_reference(shared, file, sizes):
     result = validate(shared / "data" / file, runs=2)
-    assert result.reference.sizes == sizes
+    assert result._reference.sizes == sizes
     assert tuple(result.feeders["buses"].unique()) == sizes

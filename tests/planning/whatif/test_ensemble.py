@@ -74,5 +74,5 @@ def test_bad_options_are_refused(town):
     with pytest.raises(InputError, match="real network"):
         ensemble(town.replace(network="feeder.json"))
     for width in (0, 1, float("nan")):
-        with pytest.raises(InputError, match="area_m is"):
-            ensemble(town, area_m=width)
+        with pytest.raises(InputError, match="hexagon_m is"):
+            ensemble(town, hexagon_m=width)

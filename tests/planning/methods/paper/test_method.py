@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from dataclasses import replace
 
 import geopandas as gpd
@@ -182,16 +180,10 @@ def test_an_imported_grid_keeps_its_limits(shared, budget):
 
 
 @pytest.mark.parametrize("city", ["paper", "Pittsburgh"])
-def test_the_independent_checker_finds_no_fault(shared, tmp_path, city):
+def test_the_independent_checker_finds_no_fault(shared, check_plan, tmp_path, city):
     folder = shared / "data/pittsburgh"
     real = {"boundary": folder / "City_Boundary.shp", "roads": folder / "Pittsburgh_Roads.shp"}
     result = plan(Study(method="paper", **({"preset": "paper"} if city == "paper" else real)))
     result.write(tmp_path)
-    check = subprocess.run(
-        [sys.executable, shared / "tools/check_plan.py", tmp_path],
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    assert check.stdout.strip() == "0 faults"
+    check_plan(tmp_path)
     assert result.summary["shortfall"] == 0

@@ -7,7 +7,7 @@ from planning import Study
 from planning.evaluation.service import serve
 from planning.methods.grid_rows import GridRows
 from planning.methods.paper.hosting import find_sites
-from planning.methods.paper.scan import Pair, Scan
+from planning.methods.paper.scan import Scan, TargetPair
 from planning.scenario.build import build_scenario
 
 
@@ -46,7 +46,7 @@ def test_looser_targets_move_both_bounds_outward():
 
 
 def test_one_more_station_can_raise_rejection_and_the_scan_still_stops_at_the_first_that_serves():
-    rungs = list(scan_of(radius_km=1.5, clusters=1, min_access=0, evs=500).rungs(Pair(0.1)))
+    rungs = list(scan_of(radius_km=1.5, clusters=1, min_access=0, evs=500).rungs(TargetPair(0.1)))
     rejection = np.array([rung.service.rejection for rung in rungs])
     assert [rung.units.sum() for rung in rungs] == list(range(len(rungs)))
     assert (np.diff(rejection) > 0).any()
@@ -55,7 +55,7 @@ def test_one_more_station_can_raise_rejection_and_the_scan_still_stops_at_the_fi
 
 def test_strides_end_where_single_steps_do():
     scan = scan_of(radius_km=2.5, driver_choice="pooled", min_access=0, evs=40_000, pricing=False)
-    single, strides = (list(replace(scan, detail=detail).rungs(Pair(0.1))) for detail in (1000, 6))
+    single, strides = (list(replace(scan, detail=detail).rungs(TargetPair(0.1))) for detail in (1000, 6))
     assert len(strides) < len(single) / 3
     assert (strides[-1].units == single[-1].units).all()
 
@@ -63,7 +63,7 @@ def test_strides_end_where_single_steps_do():
 @pytest.mark.parametrize("detail", [1000, 4])
 def test_money_stops_the_scan_within_one_station_of_its_end(detail):
     scan = replace(scan_of(radius_km=2), detail=detail)
-    rung = scan.reach(Pair(0.1), money=900_000)
+    rung = scan.reach(TargetPair(0.1), money=900_000)
     dearest = 10_000 + 6000 * scan.sites.chargers[rung.units == 0].max()
     assert 900_000 - dearest < rung.cost <= 900_000
 
@@ -71,7 +71,7 @@ def test_money_stops_the_scan_within_one_station_of_its_end(detail):
 def test_a_cluster_with_no_site_is_served_from_the_others():
     scan = scan_of(radius_km=1.5, min_access=0)
     most = scan.sites.most_units * (scan.scenario.cluster != 0)
-    rung = replace(scan, sites=replace(scan.sites, most_units=most)).reach(Pair(0.1))
+    rung = replace(scan, sites=replace(scan.sites, most_units=most)).reach(TargetPair(0.1))
     assert rung.service.clusters.stations[0] == 0
     assert rung.service.clusters.rejection.max() <= 0.1
 
@@ -79,6 +79,6 @@ def test_a_cluster_with_no_site_is_served_from_the_others():
 def test_the_scan_ends_where_no_number_of_chargers_would_do():
     # With a cut-off of one charger, low-priority drivers are turned away however many there are.
     scan = scan_of(preset="paper", buses=6, evs=12, clusters=1, cutoff_share=0)
-    service = scan.reach(Pair(0.1)).service
+    service = scan.reach(TargetPair(0.1)).service
     assert service.rejection > 0.1
     assert service.utilisation < 0.1
