@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.signedinteger[Any]]
+Phasors: TypeAlias = NDArray[np.complexfloating[Any, Any]]
 Bools: TypeAlias = NDArray[np.bool_]
 Shapes: TypeAlias = NDArray[Any]  # of Shapely geometries
 

@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 
 from geo.arrays import Bools, Floats
-from geo.errors import InputError, import_extra
+from geo.errors import import_extra
 from grid.model import Grid
-from grid.powerflow import MIN_IMPEDANCE_OHM, Flow, PowerFlow, series_ohm
+from grid.powerflow import MIN_IMPEDANCE_OHM, Flow, PowerFlow, series_ohm, standing_buses
 
 HERTZ = 50  # only turns susceptance into capacitance and back
 LEAST_PU = 1e-7  # on 1 MVA; pandapower does not converge across less, so such a branch becomes a switch
@@ -22,9 +22,7 @@ def to_pandapower(grid: Grid, year: int, *, charging_kw: Floats, dg_kw: Floats) 
     row, and its name its id. Regular load and chargers are loads, and DG units are static generators.
     """
     pp = import_extra("pandapower", extra="pandapower", purpose="Exporting to pandapower")
-    count = grid.bus_count(year)
-    if not count:
-        raise InputError(f"No bus stands in {year}. Choose {grid.buses['year_added'].min()} or later.")
+    count = standing_buses(grid, year)
     buses = grid.buses.iloc[:count]
     ids = buses["bus_id"].to_numpy(object)
     net = pp.create_empty_network(name=f"chargegrid {year}", f_hz=HERTZ)

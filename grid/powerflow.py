@@ -7,7 +7,7 @@ import numpy as np
 import power_grid_model as pgm
 from power_grid_model.errors import PowerGridError  # type: ignore[attr-defined]
 
-from geo.arrays import Floats
+from geo.arrays import Floats, Phasors
 from geo.errors import InputError
 from grid.model import Grid
 
@@ -38,11 +38,18 @@ class Flow:
         return float(np.nanmax(self.loading, initial=0))
 
 
-def series_ohm(grid: Grid) -> np.ndarray[Any, np.dtype[np.complex128]]:
+def series_ohm(grid: Grid) -> Phasors:
     """Return each line's series impedance as the power flow uses it."""
     ohm = grid.lines["r_ohm"].to_numpy(float) + 1j * grid.lines["x_ohm"].to_numpy(float)
     least = MIN_IMPEDANCE_OHM * np.maximum(grid.buses["kv"].to_numpy(float)[grid.ends[:, 1]] / 10, 1) ** 2
     return np.asarray(np.where(np.abs(ohm) < least, least, ohm))
+
+
+def standing_buses(grid: Grid, year: int) -> int:
+    """Return how many buses stand in a year, and refuse a year in which none does."""
+    if count := grid.bus_count(year):
+        return count
+    raise InputError(f"No bus stands in {year}. Choose {grid.buses['year_added'].min()} or later.")
 
 
 class PowerFlow:
@@ -51,7 +58,7 @@ class PowerFlow:
     def __init__(self, grid: Grid, year: int) -> None:
         self._grid = grid
         self._year = year
-        self._count = count = grid.bus_count(year)
+        self._count = count = standing_buses(grid, year)
         self._standing = np.flatnonzero(grid.lines["year_added"].to_numpy() <= year)
         buses, lines = grid.buses.iloc[:count], grid.lines.iloc[self._standing]
         ends, ohm = grid.ends[self._standing], series_ohm(grid)[self._standing]

@@ -1,18 +1,15 @@
 """How each voltage and current moves when a bus draws one more kW."""
 
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 
-from geo.arrays import Floats, Ints
+from geo.arrays import Floats, Ints, Phasors
 from grid.model import Grid
 from grid.powerflow import Flow, series_ohm
 
 BASE_KW = 1000.0
-Phasors = np.ndarray[Any, np.dtype[np.complex128]]
 
 
 def feeder_labels(grid: Grid) -> Ints:

@@ -14,6 +14,7 @@ from geo.reading.options import DETECT, ReadOptions, Source
 from geo.reading.placing import move_to
 from geo.reading.registers import ChargerClass, recognise
 from geo.reading.rows import Rows
+from geo.words import counted
 
 MAX_CHARGERS = 10_000  # at one station; more means that the column holds something else
 COUNT_COLUMNS = (
@@ -79,7 +80,7 @@ def read_chargers(
     table = table[wanted].fillna({"chargers": default_count})
     table = table.groupby("station", sort=False).agg({"chargers": total, "point": "first"})
     chargers = table["chargers"].to_numpy(dtype=np.int64)
-    rows.report(log, f"{origin}: {_counted(len(table), 'station')} with {_counted(chargers.sum(), kind)}.")
+    rows.report(log, f"{origin}: {counted(len(table), 'station')} with {counted(chargers.sum(), kind)}.")
     if table.empty:
         log.warn(f"{rows.label}: no station with {kind}s lies inside the boundary ({rows.summary()}).")
     return gpd.GeoDataFrame({"chargers": chargers}, geometry=list(table["point"]), crs=area.crs)
@@ -92,7 +93,3 @@ def charger_counts(rows: Rows, column: str | None) -> Floats:
         bad = (counts < 0) | (counts > MAX_CHARGERS) | (np.floor(counts) < counts)
         rows.refuse(bad, column, "is not a number of chargers. Correct it, or name another count column")
     return counts
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * int(count != 1)}"

@@ -12,7 +12,8 @@ from geo.arrays import Floats, Shapes
 from geo.errors import InputError
 from geo.reading.cells import find_column, key, marks_that_fit, tidy, to_numbers
 from geo.reading.options import ReadOptions
-from geo.reading.rows import Rows, listed
+from geo.reading.rows import Rows
+from geo.words import listed
 
 _AXES = [  # x and y, in order of preference
     (("consolidated_longitude",), ("consolidated_latitude",)),

@@ -18,10 +18,11 @@ from geo.reading.files import label_of, local_path, read_bytes, unzip
 from geo.reading.graphml import read_graphml
 from geo.reading.json_files import read_json
 from geo.reading.options import DETECT, ReadOptions, Source, split_source
-from geo.reading.rows import Rows, listed
+from geo.reading.rows import Rows
 from geo.reading.tables import TABLES, load_table
 from geo.reading.text import decode, decode_xml
 from geo.reading.vectors import VECTORS, Request, read_vector
+from geo.words import listed
 
 POINTS, LINES, POLYGONS = 0, 1, 2  # the kinds of geometry, by dimension
 ANY_KIND = (POINTS, LINES, POLYGONS)
@@ -32,7 +33,7 @@ _ARCHIVES = (".zip", ".kmz")
 
 
 def read_layer(
-    source: Source, *, role: str, options: ReadOptions = DETECT, log: Log | None = None
+    source: Source, *, role: str = "layer", options: ReadOptions = DETECT, log: Log | None = None
 ) -> gpd.GeoDataFrame:
     """Read any vector file, or a table with coordinates, as 2D geometries with a CRS.
 

@@ -1,7 +1,6 @@
 """An input's rows on their way in, with a count of those dropped and why."""
 
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
@@ -13,6 +12,7 @@ from geo.arrays import Bools, Floats, Shapes
 from geo.errors import InputError
 from geo.log import Log
 from geo.reading.cells import find_column, key, marks_that_fit, tidy, to_numbers
+from geo.words import listed
 
 
 @dataclass
@@ -116,9 +116,3 @@ class Rows:
 def _whole(cell: object) -> object:
     """Turn 3.0 back into 3: a blank cell makes floats of a column of whole numbers."""
     return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
-
-
-def listed(names: Iterable[object], most: int = 30) -> str:
-    """Join names for a message."""
-    texts = [str(name)[:60] for name in names]
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")

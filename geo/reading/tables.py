@@ -14,30 +14,17 @@ from geo.errors import InputError
 from geo.log import Log
 from geo.reading.cells import key, marks_that_fit, tidy, to_numbers
 from geo.reading.coordinates import names_coordinates
-from geo.reading.files import label_of, local_path, open_zip, read_bytes
-from geo.reading.options import DETECT, ReadOptions, split_source
-from geo.reading.rows import Rows, listed
+from geo.reading.files import open_zip, read_bytes
+from geo.reading.options import ReadOptions
+from geo.reading.rows import Rows
 from geo.reading.text import decode
+from geo.words import listed
 
 WORKBOOKS = (".xlsx", ".xlsm")
 TABLES = (".csv", ".tsv", ".txt", *WORKBOOKS)
 HEAD_ROWS = 200  # the header is sought among these
 
 Records = list[tuple[int, list[str]]]  # the number and the cells of each row that is not empty
-
-
-def read_table(
-    path: str | Path, *, role: str, options: ReadOptions = DETECT, log: Log | None = None
-) -> pd.DataFrame:
-    """Read a CSV file or a sheet (``book.xlsx::sheet``). ``role`` names the input in messages.
-
-    A column becomes numeric if all its cells are plainly numbers. Others stay text, with None for blanks.
-    """
-    log = log or Log()
-    file, sheet = split_source(path)
-    rows = load_table(local_path(file, role), sheet, label_of(role, file.name), options, log)
-    rows.report(log)
-    return rows.frame.reset_index(drop=True)
 
 
 def load_table(path: Path, sheet: str | None, label: str, options: ReadOptions, log: Log) -> Rows:

@@ -15,8 +15,8 @@ from geo.log import Log
 from geo.reading.cells import find_column
 from geo.reading.files import read_bytes
 from geo.reading.options import ReadOptions
-from geo.reading.rows import listed
 from geo.reading.text import codec_name, decode_xml
+from geo.words import listed
 
 _SIGNATURES = {  # GDAL goes by content, so the content must be what the name promises
     ".gpkg": rb"SQLite format 3\0",

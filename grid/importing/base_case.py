@@ -5,7 +5,8 @@ import numpy as np
 from geo.arrays import Floats
 from geo.errors import InputError
 from geo.log import Log
-from grid.importing.feeder import Feeder, some
+from geo.words import some
+from grid.importing.feeder import Feeder
 from grid.importing.response import islands
 from grid.model import Grid
 from grid.powerflow import Flow, NoSolutionError, PowerFlow

@@ -14,9 +14,9 @@ from typing import Any
 
 from geo.errors import InputError, import_extra
 from geo.log import Log
+from geo.words import some
 from grid.importing.dss_coordinates import Coordinates
 from grid.importing.dss_syntax import Parameter, Statement, spelt_out, statements
-from grid.importing.feeder import some
 
 CLASSES = frozenset({
     "circuit", "vsource", "isource", "line", "linecode", "linegeometry", "linespacing", "wiredata", "cndata",

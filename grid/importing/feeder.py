@@ -1,6 +1,5 @@
 """A network as its file gives it: what every format is read into before it becomes a grid."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, field
 from math import nan, sqrt
 
@@ -115,9 +114,3 @@ def check_size(name: str, bus_count: int) -> None:
         raise InputError(
             f"{name} has {bus_count:,} buses, above the limit of {MAX_BUSES:,}. Plan its feeders in groups."
         )
-
-
-def some(names: Collection[object]) -> str:
-    """Return the first few names, for a message."""
-    shown = ", ".join(str(name) for name in list(names)[:5])
-    return shown if len(names) <= 5 else f"{shown} and {len(names) - 5:,} more"

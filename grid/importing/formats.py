@@ -8,9 +8,10 @@ from geo.log import Log
 from geo.reading.files import label_of, local_path, unzip
 from geo.reading.options import ReadOptions
 from geo.reading.text import read_text
+from geo.words import some
 from grid.importing.dss_circuit import read_opendss
 from grid.importing.dss_syntax import defines_circuit
-from grid.importing.feeder import Feeder, some
+from grid.importing.feeder import Feeder
 from grid.importing.layers import BUS_LAYERS, LINE_LAYERS, layer_file, read_layers
 from grid.importing.pandapower_net import read_pandapower
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from geo.arrays import Floats, Ints
+from geo.arrays import Floats, Ints, Phasors
 from geo.errors import InputError
 from geo.log import Log
-from grid.importing.response import Island, Phasors, islands
+from grid.importing.response import Island, islands
 from grid.limits import LOADING_TOLERANCE, VOLTAGE_TOLERANCE_PU
 from grid.model import Grid
 from grid.powerflow import Flow

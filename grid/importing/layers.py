@@ -19,11 +19,12 @@ from geo.reading.files import label_of
 from geo.reading.json_files import read_json
 from geo.reading.layers import rows_of_frame
 from geo.reading.options import ReadOptions
-from geo.reading.rows import Rows, listed
+from geo.reading.rows import Rows
 from geo.reading.tables import TABLES, load_table
 from geo.reading.text import read_text
 from geo.reading.vectors import Request, read_vector
-from grid.importing.feeder import Branch, Bus, Feeder, check_size, some
+from geo.words import listed, some
+from grid.importing.feeder import Branch, Bus, Feeder, check_size
 
 BUS_LAYERS, LINE_LAYERS = ("buses", "bus", "nodes"), ("lines", "line", "branches", "edges")
 SUFFIXES = (".gpkg", ".shp", ".fgb", ".geojson", ".json", *TABLES)  # in order of preference
@@ -61,7 +62,7 @@ def read_layers(
         lines.frame = lines.frame.to_crs(feeder.crs)
     ids = _add_buses(buses, feeder, log)
     lines.keep(_flags(lines, "in_service", True), "out of service")
-    lines.keep(_flags(lines, "closed", True) & _flags(lines, "normal_state", True), "open")
+    lines.keep(_closed(lines), "open")
     _add_lines(lines, feeder, ids)
     buses.report(log)
     lines.report(log)
@@ -123,6 +124,14 @@ def _flags(rows: Rows, name: str, default: bool) -> Bools:
     if column := rows.find(name):
         rows.refuse(~words.isin([*_YES, *_NO, ""]).to_numpy(), column, "is neither yes nor no. Write 1 or 0")
     return np.asarray(np.where(words == "", default, words.isin(_YES)))
+
+
+def _closed(lines: Rows) -> Bools:
+    """Mark the closed branches. A ``status`` may also say such things as "existing", which open nothing."""
+    closed = _flags(lines, "closed", True) & _flags(lines, lines.find("normal_state") or "normal_sta", True)
+    for name in ("state", "status"):
+        closed &= ~lines.words(name).isin(["open", "opened", "normallyopen"]).to_numpy(bool)
+    return closed
 
 
 def _numbers(rows: Rows, *names: str, default: float = np.nan) -> Floats:

@@ -13,7 +13,8 @@ from geo.area import MAX_SPAN_KM, Area, local_crs
 from geo.arrays import Bools, Floats, Ints, Shapes
 from geo.errors import InputError
 from geo.log import Log
-from grid.importing.feeder import Feeder, some
+from geo.words import some
+from grid.importing.feeder import Feeder
 
 Unit: TypeAlias = Literal["m", "ft", "km", "mi"]
 

@@ -2,18 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from geo.arrays import Floats, Ints
+from geo.arrays import Floats, Ints, Phasors
 from grid.model import Grid
 from grid.powerflow import Flow, series_ohm
-
-Phasors: TypeAlias = NDArray[np.complexfloating[Any, Any]]
 
 
 @dataclass(frozen=True)

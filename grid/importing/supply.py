@@ -7,7 +7,8 @@ from math import isfinite
 
 from geo.errors import InputError
 from geo.log import Log
-from grid.importing.feeder import Branch, Feeder, some
+from geo.words import some
+from grid.importing.feeder import Branch, Feeder
 
 SAME_ANGLE_DEGREE = 0.01
 

@@ -10,8 +10,9 @@ from geo.errors import InputError
 from geo.log import Log
 from geo.reading.files import label_of, local_path
 from geo.reading.options import DETECT, ReadOptions, split_source
-from geo.reading.rows import Rows, listed
+from geo.reading.rows import Rows
 from geo.reading.tables import load_table
+from geo.words import listed
 
 END_COLUMNS = (
     ("from_bus", "to_bus"), ("from_node", "to_node"), ("from", "to"), ("bus1", "bus2"), ("bus0", "bus1"),

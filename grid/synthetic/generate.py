@@ -22,8 +22,6 @@ from grid.synthetic.growth import grown
 from grid.synthetic.places import bus_places
 from grid.synthetic.routes import BusRoads, possible_links, road_routes
 
-__all__ = ["GridDesign", "generate_grid"]
-
 USUAL_DESIGN = GridDesign()
 
 

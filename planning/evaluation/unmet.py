@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from geo.arrays import Ints
+from geo.words import some
 from planning.scenario.model import Scenario
-
-NAMED = 5  # places that a message lists; `where` has them all
 
 
 @dataclass(frozen=True)
@@ -30,5 +29,4 @@ def places_have(kind: str, ids: list[str]) -> str:
     """Begin a sentence: "station B4 has", "stations B4, B9 have"."""
     if len(ids) == 1:
         return f"{kind} {ids[0]} has"
-    rest = f" and {len(ids) - NAMED:,} more" if len(ids) > NAMED else ""
-    return f"{kind}{'es' if kind == 'bus' else 's'} {', '.join(ids[:NAMED])}{rest} have"
+    return f"{kind}{'es' if kind == 'bus' else 's'} {some(ids)} have"

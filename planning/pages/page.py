@@ -5,11 +5,13 @@ from typing import Any
 
 import jinja2
 
+from geo.words import counted
+
 SHARED_TEMPLATES = Path(__file__).parent / "templates"
 
 
 def render(template: Path, **context: Any) -> str:
-    """Fill a Jinja template, which may extend ``base.html`` and use the filters number and percent."""
+    """Fill a Jinja template, which may extend ``base.html`` and use `counted`, number and percent."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([template.parent, SHARED_TEMPLATES]),
         autoescape=True,
@@ -17,6 +19,7 @@ def render(template: Path, **context: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.globals["counted"] = counted
     environment.filters["number"] = lambda value, digits=0: f"{value:,.{digits}f}"
     environment.filters["percent"] = lambda value, digits=1: f"{value:.{digits}%}"
     return environment.get_template(template.name).render(context)

@@ -52,11 +52,6 @@ def service(study: Study, year: Mapping[str, Any]) -> dict[str, str]:
     }
 
 
-def counted(count: int, noun: str) -> str:
-    """Write a count with its noun: 1 station, 2 stations."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def span(plan: "Plan") -> str:
     """Write the plan's years."""
     return str(plan.years[0]) if len(plan.years) == 1 else f"{plan.years[0]} to {plan.years[-1]}"

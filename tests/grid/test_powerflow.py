@@ -4,6 +4,7 @@ import pandapower as pp
 import pytest
 import shapely
 
+from geo.errors import InputError
 from grid.model import Grid
 from grid.powerflow import NoSolutionError, PowerFlow
 
@@ -85,6 +86,11 @@ def test_what_does_not_stand_yet_is_nan():
     flow = PowerFlow(grid, 2030).solve(np.array([0.0, 500.0]))
     assert np.isnan([flow.voltage_pu[1], flow.loading[0]]).all()
     assert (flow.min_voltage_pu, flow.max_loading) == pytest.approx((1, 0))
+
+
+def test_a_year_before_the_grid_is_refused():
+    with pytest.raises(InputError, match="No bus stands in 1"):
+        PowerFlow(two_buses(), 1)
 
 
 def test_too_much_load_is_an_error_and_leaves_no_trace():

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from geo.words import counted
 from planning.pages import wording
 from planning.pages.map import themes
 from planning.pages.map.sheet import Sheet, Step
@@ -21,7 +22,7 @@ def plan_map(plan: "Plan") -> "folium.Map":
 
 def plan_sheet(plan: "Plan") -> Sheet:
     """Describe a plan's map, with a step for each year."""
-    warnings = wording.counted(len(plan.summary["warnings"]), "warning")
+    warnings = counted(len(plan.summary["warnings"]), "warning")
     return Sheet(
         title=plan.study.title,
         subtitle=f"{wording.span(plan)} · total cost {plan.total_cost:,.0f}"

@@ -109,7 +109,7 @@ def _written(value: Any, name: str) -> str:
         return "yes" if value else "no"
     if isinstance(value, tuple):
         return "; ".join(_written(one, name) for one in value)
-    if isinstance(value, str) or name == "seed":
+    if isinstance(value, str) or name in ("seed", "grid_seed"):
         return str(value)
     if name in SHARES.split():
         return f"{value * 100:g}%"

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from geo.arrays import Bools, Floats, Ints
 from geo.log import Log
-from geo.reading.rows import listed
+from geo.words import listed
 from planning.result import Plan
 from planning.scenario.model import Scenario
 from planning.station.queue import Queue

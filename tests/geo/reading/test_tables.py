@@ -2,15 +2,20 @@ import openpyxl
 import pytest
 
 from geo.errors import InputError
+from geo.log import Log
 from geo.reading.demand import read_demand
 from geo.reading.layers import read_layer
-from geo.reading.options import ReadOptions
-from geo.reading.tables import read_table
+from geo.reading.options import DETECT, ReadOptions
+from geo.reading.tables import load_table
 from geo.reading.text import read_text
 
 CLEAN = "name,lon,lat,kw\nSüd,9.01,48.76,7.4\nCafé,9.02,48.765,1250\n"
 GERMAN = "name;lon;lat;kw\nSüd;9,01;48,76;7,4\nCafé;9,02;48,765;1.250\n"
 VALUES = [["Süd", 9.01, 48.76, 7.4], ["Café", 9.02, 48.765, 1250]]
+
+
+def read_table(path, sheet=None):
+    return load_table(path, sheet, "Sites", DETECT, Log()).frame
 
 
 @pytest.mark.parametrize(
@@ -51,13 +56,13 @@ def test_a_stray_byte_does_not_spoil_the_rest(saved, log):
     ],
 )
 def test_dialects_give_the_same_table(saved, text):
-    table = read_table(saved("a.csv", text), role="sites")
+    table = read_table(saved("a.csv", text))
     assert list(table) == ["name", "lon", "lat", "kw"]
     assert table.to_numpy().tolist() == VALUES
 
 
 def test_codes_stay_text(saved):
-    table = read_table(saved("a.csv", "zip,bus,n\n01234,1e5,1\n99999,2,2\n"), role="buses")
+    table = read_table(saved("a.csv", "zip,bus,n\n01234,1e5,1\n99999,2,2\n"))
     assert table.to_numpy().tolist() == [["01234", "1e5", 1], ["99999", "2", 2]]
 
 
@@ -134,5 +139,5 @@ def test_workbooks(tmp_path):
     book.copy_worksheet(sheet)
     book.save(path)
     with pytest.raises(InputError, match=r"a.xlsx::SHEET, from: Sheet, Sites, Sites Copy"):
-        read_table(path, role="sites")
-    assert read_table(f"{path}::sites", role="sites")["lat"].tolist() == [48.76, 48.765]
+        read_table(path)
+    assert read_table(path, "sites")["lat"].tolist() == [48.76, 48.765]

@@ -69,6 +69,16 @@ def test_tables(read, save, buses, lines, tmp_path, style):
     assert "built-in city" in read(folder).warnings
 
 
+@pytest.mark.filterwarnings("ignore:Column names longer", "ignore:Normalized/laundered")
+@pytest.mark.parametrize("column", ["closed", "normal_state", "state", "status"])
+def test_an_open_tie_in_a_shapefile_carries_nothing(read, save, buses, lines, tmp_path, column):
+    tie = lines[:1].assign(to_bus="c", geometry=[shapely.LineString(XY[::2])])
+    (folder := tmp_path / "export").mkdir()
+    buses.to_file(folder / "buses.shp")
+    pd.concat([lines, tie]).assign(**{column: ["closed", "", "Open"]}).to_file(folder / "lines.shp")
+    assert_same(read(folder), read(save(buses, lines)))
+
+
 def test_a_workbook(read, save, buses, lines, tmp_path):
     places = buses.to_crs(4326).geometry
     with pd.ExcelWriter(tmp_path / "grid.xlsx") as book:

@@ -1,0 +1,19 @@
+"""Names and counts, as messages write them."""
+
+from collections.abc import Iterable
+
+
+def listed(names: Iterable[object], most: int = 30) -> str:
+    """Join the first names, and count the rest."""
+    texts = [str(name)[:60] for name in names]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
+def some(names: Iterable[object]) -> str:
+    """Join a few names as examples, where `listed` offers a choice."""
+    return listed(names, 5)
+
+
+def counted(count: int, noun: str) -> str:
+    """Write a count with its noun: 1 station, 2 stations."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
