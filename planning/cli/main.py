@@ -1,6 +1,8 @@
 """The `chargegrid` command: picks a subcommand, and turns errors into messages and exit statuses."""
 
 import argparse
+import atexit
+import gc
 import os
 import re
 import signal
@@ -60,8 +62,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     if argv is None:
-        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a stopped run clears up
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin against the search's
+        _own_the_process()
     early = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     early.add_argument("--progress", nargs="?")
     with reporting(early.parse_known_args(arguments)[0].progress) as reporter:
@@ -76,6 +77,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         except KeyboardInterrupt:
             reporter.fail("Interrupted. Earlier results are unchanged.")
             return INTERRUPTED
+
+
+def _own_the_process() -> None:
+    """Make the settings that a command may, and that a library must not."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a stopped run clears up
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin against the search's
+    gc.set_threshold(500_000, 50, 100)  # millions of geometries form no cycles, yet each pass visits all
+    atexit.register(gc.freeze)
 
 
 def _run(arguments: list[str], log: Log) -> int:

@@ -1,8 +1,8 @@
 """Writing layers to a GeoPackage, and reading them back."""
 
 import sqlite3
-from collections.abc import Mapping
-from contextlib import closing
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import geopandas as gpd
@@ -19,23 +19,26 @@ GEOMETRY_TYPES = {
     "roads": "LineString", "lines": "LineString",
     "buses": "Point", "stations": "Point", "dg": "Point",
 }  # fmt: skip
+# A new file needs no journal on disk, and publishing flushes it once at the end.
+UNSYNCED = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
 
 
 def write_layers(
     path: Path, layers: Mapping[str, gpd.GeoDataFrame], log: Log | None = None, *, typed: bool = True
 ) -> None:
     """Write a new file. If ``typed``, layers of the known kinds keep their geometry type even when empty."""
-    for name in (log or Log()).track(list(layers), f"Writing {path.name}"):
-        kind = GEOMETRY_TYPES.get(name.partition("_")[0]) if typed else None
-        try:
-            pyogrio.write_dataframe(
-                layers[name], path, layer=name, driver="GPKG", geometry_type=kind,
-                promote_to_multi=kind == "MultiPolygon" if typed else False,
-                dataset_metadata={"format_version": str(FORMAT_VERSION)},
-                dataset_options={"VERSION": "1.2"},  # later versions make older QGIS releases warn
-            )  # fmt: skip
-        except (DataLayerError, DataSourceError) as error:
-            raise OSError(str(error).rpartition("failed: ")[2]) from error
+    with _gdal_options(UNSYNCED):
+        for name in (log or Log()).track(list(layers), f"Writing {path.name}"):
+            kind = GEOMETRY_TYPES.get(name.partition("_")[0]) if typed else None
+            try:
+                pyogrio.write_dataframe(
+                    layers[name], path, layer=name, driver="GPKG", geometry_type=kind,
+                    promote_to_multi=kind == "MultiPolygon",
+                    dataset_metadata={"format_version": str(FORMAT_VERSION)},
+                    dataset_options={"VERSION": "1.2"},  # later versions make older QGIS releases warn
+                )  # fmt: skip
+            except (DataLayerError, DataSourceError) as error:
+                raise OSError(str(error).rpartition("failed: ")[2]) from error
     _require_complete(path, layers)
 
 
@@ -58,6 +61,16 @@ def require_known_format(version: int, path: Path) -> None:
             f"{path} has format {version}, and this chargegrid reads formats up to {FORMAT_VERSION}. "
             "Upgrade chargegrid."
         )
+
+
+@contextmanager
+def _gdal_options(options: Mapping[str, str]) -> Iterator[None]:
+    before = {name: pyogrio.get_gdal_config_option(name) for name in options}
+    pyogrio.set_gdal_config_options(options)
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options(before)
 
 
 def _require_complete(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None:

@@ -14,7 +14,7 @@ from planning.methods.optimized.problem import Problem
 from planning.methods.optimized.steering import Goal
 from planning.methods.optimized.worker import Solution
 
-MOVES_A_STATION = 40_000  # at effort 1, up to USUAL_STATIONS; larger cities get somewhat fewer
+MOVES_A_STATION = 25_000  # at effort 1, up to USUAL_STATIONS; larger cities get somewhat fewer
 USUAL_STATIONS, USUAL_LISTERS = 175, 80
 LEAST_MOVES = 40_000  # with the usual lists; longer ones make a move dearer
 STATIONS_A_LIST = 6  # roughly, which tells how many stations a plan will have
