@@ -23,11 +23,14 @@ def service_regions(points: gpd.GeoDataFrame, area: Area) -> gpd.GeoDataFrame:
     return points.set_geometry(gpd.GeoSeries(cells, index=points.index, crs=area.crs).values)
 
 
-def cluster_points(xy: Floats, count: int, *, fit_first: int | None = None, seed: int = 0) -> Ints:
-    """Label points by k-means, numbering the clusters from west to east.
+def cluster_points(
+    points: gpd.GeoDataFrame | Floats, count: int, *, fit_first: int | None = None, seed: int = 0
+) -> Ints:
+    """Label a projected frame's points, or coordinates, by k-means, from west to east.
 
     Only the first ``fit_first`` points place the centres; later ones join the nearest, so labels are stable.
     """
+    xy = points if isinstance(points, np.ndarray) else shapely.get_coordinates(points.geometry.to_numpy())
     origin = xy[0]
     fitted = xy[:fit_first] - origin
     count = min(count, len(distinct_points(fitted)[0]))

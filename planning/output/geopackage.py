@@ -26,7 +26,10 @@ UNSYNCED = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
 def write_layers(
     path: Path, layers: Mapping[str, gpd.GeoDataFrame], log: Log | None = None, *, typed: bool = True
 ) -> None:
-    """Write a new file. If ``typed``, layers of the known kinds keep their geometry type even when empty."""
+    """Write a new file. If ``typed``, layers of the known kinds keep their geometry type even when empty.
+
+    Each layer records the format. As the dataset's metadata, GDAL would copy it to a side file on every read.
+    """
     with _gdal_options(UNSYNCED):
         for name in (log or Log()).track(list(layers), f"Writing {path.name}"):
             kind = GEOMETRY_TYPES.get(name.partition("_")[0]) if typed else None
@@ -34,7 +37,7 @@ def write_layers(
                 pyogrio.write_dataframe(
                     layers[name], path, layer=name, driver="GPKG", geometry_type=kind,
                     promote_to_multi=kind == "MultiPolygon",
-                    dataset_metadata={"format_version": str(FORMAT_VERSION)},
+                    layer_metadata={"format_version": str(FORMAT_VERSION)},
                     dataset_options={"VERSION": "1.2"},  # later versions make older QGIS releases warn
                 )  # fmt: skip
             except (DataLayerError, DataSourceError) as error:
@@ -47,7 +50,7 @@ def read_layers(path: Path) -> dict[str, gpd.GeoDataFrame]:
     try:
         names = [name for name, kind in pyogrio.list_layers(path) if kind is not None]
         if names:
-            recorded = pyogrio.read_info(path, layer=names[0])["dataset_metadata"] or {}
+            recorded = pyogrio.read_info(path, layer=names[0])["layer_metadata"] or {}
             require_known_format(int(recorded.get("format_version", FORMAT_VERSION)), path)
         return {name: pyogrio.read_dataframe(path, layer=name) for name in names}
     except (DataLayerError, DataSourceError) as error:

@@ -14,7 +14,7 @@ from planning.methods.optimized.problem import Problem
 from planning.methods.optimized.steering import Goal
 from planning.methods.optimized.worker import Solution
 
-MOVES_A_STATION = 25_000  # at effort 1, up to USUAL_STATIONS; larger cities get somewhat fewer
+MOVES_A_STATION = 22_000  # at effort 1, up to USUAL_STATIONS; larger cities get somewhat fewer
 USUAL_STATIONS, USUAL_LISTERS = 175, 80
 LEAST_MOVES = 40_000  # with the usual lists; longer ones make a move dearer
 STATIONS_A_LIST = 6  # roughly, which tells how many stations a plan will have
@@ -69,9 +69,9 @@ def _work(problem: Problem, stage: Stage) -> tuple[int, Schedule]:
     listers = len(city.lister) / int((city.most > 0).sum())
     stations = min(STATIONS_A_LIST * buses / listers, int((city.most > city.existing).sum()) / 4)
     size = stations / USUAL_STATIONS
-    moves = MOVES_A_STATION * USUAL_STATIONS * min(size, size**0.8) / max(problem.years / 5, 1) ** 0.5
+    moves = MOVES_A_STATION * USUAL_STATIONS * min(size, size**0.75) / max(problem.years / 5, 1) ** 0.5
     moves *= problem.scenario.study.effort * stage.share
     moves += LEAST_MOVES * min(USUAL_LISTERS / listers, 1)
     runs = 1 if stations >= 100 else 2 if stations >= 14 or buses > 1000 else 6
-    rounds = int(np.clip(np.sqrt(moves / runs) / 10, 30, np.clip(5e6 / buses, 200, 1000)))
+    rounds = int(np.clip(np.sqrt(moves / runs) / 13, 30, np.clip(5e6 / buses, 200, 1000)))
     return runs, Schedule(int(moves / runs), rounds, stage.warmth)

@@ -64,7 +64,7 @@ def test_every_layer_has_its_fields_and_type_even_when_empty(tmp_path, settings)
             "to_bus",
         }
         assert info["geometry_type"] in ("Point", "LineString", "MultiPolygon")
-        assert info["dataset_metadata"]["format_version"] == "1"
+        assert info["layer_metadata"]["format_version"] == "1"
 
 
 def test_frames_are_saved_so_that_the_study_repeats_from_anywhere(village, tmp_path):
