@@ -78,7 +78,7 @@ def describe(name: str, field: FieldInfo) -> Setting:
     extra: Any = field.json_schema_extra
     signs = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
     bounds = [
-        f"{words} {getattr(bound, sign):,}"
+        f"{words} {getattr(bound, sign):g}"
         for sign, words in signs.items()
         for bound in field.metadata
         if hasattr(bound, sign)

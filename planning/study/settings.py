@@ -13,6 +13,7 @@ from planning.study.declaration import Layer, Listed, describe, section
 
 MAX_YEARS = 50
 MAX_EVS = 50_000_000
+MAX_SEED = 10**18
 MAX_MONEY = 10**15
 # Percent of a day's sessions by hour, from 1,878 sessions at one Swiss fast-charging station (DESL-EPFL).
 HOURLY_SHARES = (
@@ -52,9 +53,9 @@ class Study(BaseModel):
     title: str = run("EV charging plan", "The heading of the map and the report.")
     years: int = run(5, "How many years to plan.", ge=1, le=MAX_YEARS)
     start_year: int = run(next_year, "The first calendar year.", ge=1900, le=2200)
-    seed: int = run(0, "Fixes everything that is random.", ge=0, lt=2**63)
+    seed: int = run(0, "Fixes everything that is random.", ge=0, le=MAX_SEED)
     grid_seed: int | None = run(
-        None, "Draws another synthetic grid for the same roads and EVs, in place of seed.", ge=0, lt=2**63)
+        None, "Draws another synthetic grid for the same roads and EVs, in place of seed.", ge=0, le=MAX_SEED)
     effort: float = run(
         1.0, "The search's work, as a multiple of the usual. More finds cheaper plans.", gt=0, le=1000)
     confidence: float | None = run(

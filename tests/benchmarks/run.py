@@ -120,9 +120,7 @@ def commands(files):
 
 def scale(_):
     small, large = (command(f"{buses:,} buses", cases.large_city(buses)) for buses in (10_000, 100_000))
-    print(
-        f"  ten times the size: time × {large[1] / small[1]:.1f}, memory × {large[2] / small[2]:.1f}"
-    )
+    print(f"  ten times the size: time × {large[1] / small[1]:.1f}, memory × {large[2] / small[2]:.1f}")
 
 
 CASES = {case.__name__: case for case in (tiny, milp, pittsburgh, commands, scale)}
