@@ -7,7 +7,7 @@ import numpy as np
 from geo.errors import InputError
 from geo.log import Log
 from planning.scenario.city import City, read_city, with_place_fetched
-from planning.study.settings import Study
+from planning.study.settings import MAX_SEED, Study
 from planning.whatif.ensemble.areas import hexagons, usual_width_m
 from planning.whatif.ensemble.result import Ensemble
 from planning.whatif.one_plan import pass_on_warnings, plan_in
@@ -42,7 +42,7 @@ def ensemble(
     width_m = usual_width_m(city.area, study.access_m) if hexagon_m is None else hexagon_m
     areas = hexagons(city.area, width_m)
     first = study.seed if study.grid_seed is None else study.grid_seed
-    seeds = [(first + run) % 2**63 for run in range(runs)]
+    seeds = [(first + run) % MAX_SEED for run in range(runs)]
     results = runner.map("ensemble", _one_grid, (study, city), seeds, "Planning on each grid", log)
     pass_on_warnings(results, log)
     return Ensemble(study, width_m, list(log.warnings), list(log.notes), city, areas, results)
