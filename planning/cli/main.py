@@ -1,8 +1,6 @@
 """The `chargegrid` command: picks a subcommand, and turns errors into messages and exit statuses."""
 
 import argparse
-import atexit
-import gc
 import os
 import re
 import signal
@@ -16,6 +14,7 @@ from typing import Any, NoReturn
 from geo.errors import ChargegridError, InputError
 from geo.log import Log
 from planning.cli.progress import STYLES, reporting
+from planning.process import collect_garbage_rarely
 
 BAD_INPUT, INTERRUPTED = 2, 130
 COMMANDS = {
@@ -83,8 +82,7 @@ def _own_the_process() -> None:
     """Make the settings that a command may, and that a library must not."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a stopped run clears up
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin against the search's
-    gc.set_threshold(500_000, 50, 100)  # millions of geometries form no cycles, yet each pass visits all
-    atexit.register(gc.freeze)
+    collect_garbage_rarely()
 
 
 def _run(arguments: list[str], log: Log) -> int:

@@ -52,9 +52,9 @@ def study_from(arguments: argparse.Namespace, log: Log) -> Study:
     flags = {name: value for name, value in vars(arguments).items() if name in SETTINGS}
     if arguments.study is None:
         return Study(**flags)
-    study = read_study(arguments.study, **flags)
+    study = read_study(arguments.study, log=log, **flags)
     if "preset" in flags:
-        given, defaults = read_settings(arguments.study), Study(preset=study.preset)
+        given, defaults = read_settings(arguments.study, study.encoding), Study(preset=study.preset)
         kept = [
             name for name in given if name not in flags and len(set(SETTINGS[name].defaults.values())) > 1
         ]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from geo.arrays import Bools
+from geo.words import share
 from planning.evaluation import causes
 from planning.evaluation.evaluator import Evaluation
 from planning.evaluation.service import TOLERANCE
@@ -39,8 +40,8 @@ def _misses(evaluation: Evaluation, step: int) -> Iterator[Miss]:
     stations, clusters, by_cluster = service.stations, service.clusters, study.method == "paper"
     most, least, floor = study.max_rejection, study.min_access, study.min_utilisation
     if service.rejection > most + TOLERANCE:
-        what = f"{service.rejection:.1%} of requests are turned away, against a target of {most * 100:g}%"
-        yield "rejection", ["city"], service.rejection, most, what
+        what = f"{share(service.rejection, most=most)} of requests are turned away"
+        yield "rejection", ["city"], service.rejection, most, f"{what}, against a target of {most * 100:g}%"
     if by_cluster:
         kind, where = "cluster", _cluster_ids(clusters.rejection > most + TOLERANCE)
         worst = clusters.rejection.max()
@@ -51,16 +52,16 @@ def _misses(evaluation: Evaluation, step: int) -> Iterator[Miss]:
         what = f"{places_have(kind, where)} too many requests for the rejection target"
         yield "rejection", where, worst, most, f"{what}, and up to {worst:.1%} are lost"
     if service.access < least - TOLERANCE:
-        what = f"{service.access:.1%} of EVs are within {study.access_m:,g} m of a station"
+        what = f"{share(service.access, least=least)} of EVs are within {study.access_m:,g} m of a station"
         yield "access", ["city"], service.access, least, f"{what}, against a target of {least * 100:g}%"
     against = f"busy at the peak, against a floor of {floor * 100:g}%"
     idle = (clusters.utilisation < floor - TOLERANCE) & (clusters.chargers > 0)
     if by_cluster and idle.any():
         where, busy = _cluster_ids(idle), clusters.utilisation[idle].min()
-        what = f"{places_have('cluster', where)} as few as {busy:.1%} of chargers {against}"
+        what = f"{places_have('cluster', where)} as few as {share(busy, least=floor)} of chargers {against}"
         yield "utilisation", where, busy, floor, what
     elif not by_cluster and service.utilisation < floor - TOLERANCE and len(stations.chargers):
-        what = f"only {service.utilisation:.1%} of chargers are {against}"
+        what = f"only {share(service.utilisation, least=floor)} of chargers are {against}"
         yield "utilisation", ["city"], service.utilisation, floor, what
 
 

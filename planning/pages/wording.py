@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
+from geo.words import share
 from planning.output.layers import access_cautions
 from planning.study.settings import FILE_SETTINGS, Study
 
@@ -29,16 +30,6 @@ def short(value: float) -> str:
 def distance(metres: float) -> str:
     """Write a distance: 800 m, 1.2 km."""
     return f"{metres / 1000:,g} km" if metres >= 1000 else f"{metres:g} m"
-
-
-def share(value: float, *, least: float = 0, most: float = 1) -> str:
-    """Write a share in percent, with as many digits as it takes to show that it misses a bound."""
-    missed = least if value < least else most if value > most else None
-    texts = [f"{value:.{digits}%}" for digits in (1, 2, 3, 4)]
-    telling = (
-        text for digits, text in enumerate(texts, 1) if missed is None or text != f"{missed:.{digits}%}"
-    )
-    return next(telling, texts[0])
 
 
 def service(study: Study, year: Mapping[str, Any]) -> dict[str, str]:

@@ -11,6 +11,7 @@ from typing import Any
 import tomli_w
 
 from geo.errors import InputError
+from geo.log import Log
 from geo.reading.text import read_text
 from planning.study.settings import FILE_SETTINGS, SETTINGS, Study
 
@@ -18,20 +19,22 @@ from planning.study.settings import FILE_SETTINGS, SETTINGS, Study
 WINDOWS_PATH = re.compile(
     rf'^([ \t]*(?:{"|".join(FILE_SETTINGS)})[ \t]*=[ \t]*)"([^"\n]*\\[^"\n]*)"', re.MULTILINE
 )
+KEY = re.compile(r"(?m)^[^\S\n]*\w+[^\S\n]*=[^\S\n]*")
 
 
-def read_study(path: str | Path, **overrides: Any) -> Study:
+def read_study(path: str | Path, *, log: Log | None = None, **overrides: Any) -> Study:
     """Read a study file. Its paths are relative to the file; ``overrides`` win over its settings."""
-    settings = read_settings(Path(path))
+    settings = read_settings(Path(path), overrides.get("encoding"), log)
     try:
         return Study(**settings | overrides)
     except InputError as error:
         raise InputError(f"Study {path}: {error}") from None
 
 
-def read_settings(path: Path) -> dict[str, Any]:
+def read_settings(path: Path, encoding: str | None = None, log: Log | None = None) -> dict[str, Any]:
     """Return the settings that a study file gives, unchecked."""
-    text = re.sub(r"\r\n?", "\n", read_text(path, role="study file"))
+    text = read_text(path, role="study file", encoding=encoding, log=log)
+    text = KEY.sub(lambda key: key[0].replace("\xa0", " "), text)  # as pasted from a web page
     try:
         settings = tomllib.loads(WINDOWS_PATH.sub(_escaped, text))
     except tomllib.TOMLDecodeError as error:

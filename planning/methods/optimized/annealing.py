@@ -12,6 +12,7 @@ from planning.evaluation.costs import costs_of, overspending
 from planning.evaluation.service import serve
 from planning.methods.grid_rows import GridRows
 from planning.methods.optimized.arrays import IDLE, LOST, SPENT, Prices
+from planning.methods.optimized.kernel import MOVES_A_VISIT
 from planning.methods.optimized.problem import Problem
 from planning.methods.optimized.steering import Goal, Steering
 from planning.methods.optimized.worker import Round, Solution, Worker
@@ -26,6 +27,7 @@ LOOKS, EAGER_LOOKS = (
 SPAN = 2.5  # a move's partners are among the sites of this many stations
 SMALL = 400  # buses, up to which copying the best plan seen costs little
 FINISHING_MOVES, FINISHING_TRIES = 10, 8  # the first for each site
+DESCENTS = 40  # at most, in each try
 DIVERTED_SERVED = (0.5, 0.3, 0.7, 0.0, 0.9, 0.15)  # each run's guess; the evaluator picks among the runs
 
 
@@ -83,7 +85,7 @@ class Annealing:
                     solution = first.run(
                         solution, prices, replace(self._round(solution, heat, moves), keep_best=True)
                     )
-            solution = first.run(solution, prices, self._round(solution, 0.0, moves))
+            solution = self._descend(solution, prices)
             chargers = problem.chargers(first.state.size)
             allocation = (
                 supply(scenario, chargers, self._limits)
@@ -103,6 +105,20 @@ class Annealing:
             ):
                 break
         return solution, allocation
+
+    def _descend(self, solution: Solution, prices: Prices) -> Solution:
+        """Try every site again and again, taking only gains, until they stop coming."""
+        first, idle, lowest = self._workers[0], 0, np.inf
+        sweep = MOVES_A_VISIT * self._stations(solution) + int(self._problem.movable.sum())
+        for _ in range(DESCENTS):
+            solution = first.run(
+                solution, prices, replace(self._round(solution, 0.0, 3 * sweep), thorough=True)
+            )
+            idle = idle + 1 if first.objective > lowest - self._steering.charger * sweep / 1e4 else 0
+            lowest = first.objective
+            if idle == 3:
+                break
+        return solution
 
     def _look(self) -> bool:
         """Correct the search's grid and service by the true ones, and return whether new limits turned up."""

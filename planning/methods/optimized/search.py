@@ -66,8 +66,11 @@ def _work(problem: Problem, stage: Stage) -> tuple[int, Schedule]:
     Many stations are best served by one run in two halves; few, by the best of several runs.
     """
     city, buses = problem.city, len(problem.buses)
-    listers = len(city.lister) / int((city.most > 0).sum())
-    stations = min(STATIONS_A_LIST * buses / listers, int((city.most > city.existing).sum()) / 4)
+    sites = int((city.most > 0).sum())
+    listers = len(city.lister) / sites
+    for_access = problem.scenario.study.min_access * sites / max(float(city.within.mean()), 1)
+    stations = max(STATIONS_A_LIST * buses / listers, for_access)
+    stations = min(stations, int((city.most > city.existing).sum()) / 3)
     size = stations / USUAL_STATIONS
     moves = MOVES_A_STATION * USUAL_STATIONS * min(size, size**0.75) / max(problem.years / 5, 1) ** 0.5
     moves *= problem.scenario.study.effort * stage.share

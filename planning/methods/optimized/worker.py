@@ -32,6 +32,7 @@ class Round:
     free: Bools
     span: float
     keep_best: bool = False
+    thorough: bool = False  # whether each closed site is tried in every sweep, whatever its appeal
 
 
 class Worker:
@@ -118,8 +119,9 @@ class Worker:
                 sites = work.free & (problem.city.most > problem.city.existing)[:-1]
         if self._feeders is not None:
             self._feeders.spent[:] = 0
+        appeal = np.full_like(problem.appeal, np.inf) if work.thorough else problem.appeal
         proposer = Proposer(
-            np.flatnonzero(sites), np.append(work.free & problem.movable, False), problem.appeal, work.span,
+            np.flatnonzero(sites), np.append(work.free & problem.movable, False), appeal, work.span,
             np.full(PADDED, work.seed, np.uint64), np.zeros((PADDED, 2), np.int64),
         )  # fmt: skip
         best = np.zeros((len(state.opening) * work.keep_best, 1 + problem.years), np.int32)

@@ -13,6 +13,7 @@ from loky import BrokenProcessPool, ProcessPoolExecutor
 
 from geo.errors import ChargegridError
 from geo.log import Log
+from planning.process import collect_garbage_rarely
 from planning.whatif.runs.job import Job, Result, run_one
 
 ATTEMPTS = 3  # pools in a row that may break before any run ends
@@ -45,7 +46,7 @@ def on_processes(
                 ) from error
             log.note("A worker process died. Its runs are made again.")
         finally:
-            pool.shutdown(kill_workers=bool(waiting))
+            pool.shutdown(kill_workers=True)  # they hold nothing that needs an orderly exit
             held.close()
             lifeline.close()
 
@@ -53,6 +54,7 @@ def on_processes(
 def _start(job: Job, lifeline: Any) -> None:
     global _job
     _job = job
+    collect_garbage_rarely()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     threading.Thread(target=_die_with_parent, args=(lifeline,), daemon=True).start()
 

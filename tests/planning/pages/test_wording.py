@@ -1,5 +1,6 @@
 import pytest
 
+from geo.words import share
 from planning import Plan
 from planning.pages import wording
 
@@ -19,9 +20,9 @@ def test_amounts_round_into_the_next_unit(value, text):
 
 
 def test_a_near_miss_does_not_read_as_the_target():
-    assert wording.share(0.89996, least=0.9) == "89.996%"
-    assert wording.share(0.1004, most=0.1) == "10.04%"
-    assert wording.share(0.9001, least=0.9) == "90.0%"
+    assert share(0.89996, least=0.9) == "89.996%"
+    assert share(0.1004, most=0.1) == "10.04%"
+    assert share(0.9001, least=0.9) == "90.0%"
 
 
 @pytest.mark.parametrize("grid", ["synthetic", "imported"])

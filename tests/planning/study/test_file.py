@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from geo import InputError
+from geo import InputError, Log
 from planning import Study, read_study
 from planning.study.file import study_text, template
 
@@ -57,3 +57,10 @@ def test_a_bad_file_is_named_with_its_fault(tmp_path, text, words):
     (tmp_path / "s.toml").write_text(text)
     with pytest.raises(InputError, match=rf"s\.toml.*{words}"):
         read_study(tmp_path / "s.toml")
+
+
+def test_a_guessed_code_page_is_noted_and_can_be_set(tmp_path):
+    (tmp_path / "s.toml").write_bytes('title\xa0=\xa0"Дума"'.encode("cp1251"))
+    read_study(tmp_path / "s.toml", log=(log := Log()))
+    assert "set encoding" in log.notes[0]
+    assert read_study(tmp_path / "s.toml", encoding="cp1251").title == "Дума"

@@ -157,3 +157,10 @@ def test_existing_chargers_are_used_and_added_to():
     assert (scores.allocation.chargers.tolist(), scores.costs.total, missed) == ([[0, 7]], 12_000, [])
     scores, missed, _ = planned(street([2, 2], **ERLANG, existing=np.array([0, 40])))
     assert (scores.costs.total, missed) == (0, [])
+
+
+def test_on_a_sparse_grid_what_can_be_met_is_met_even_with_little_effort():
+    """Nearly every bus needs its own station, and the last year's load is too much for some."""
+    scores, missed, _ = planned(build_scenario(Study(radius_km=14, buses=300, max_chargers=12, effort=0.05)))
+    assert {(miss.target, miss.cause) for miss in missed} == {("rejection", "max_chargers")}
+    assert min(year.access for year in scores.service) >= 0.9

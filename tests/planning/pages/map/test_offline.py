@@ -73,7 +73,8 @@ def test_every_region_has_its_own_colour_and_figures_in_every_year(city, visit):
     assert rows["Distance by road"] == f"{newest.distance_m:,.0f} m"
 
 
-def test_new_stations_are_set_apart_and_a_switch_hides_them(city, visit):
+def test_new_stations_are_set_apart_and_a_switch_hides_them(small, visit):
+    city = small(charger_kw=150)  # more than any bus has to spare, so there is DG to show
     tab = visit(html(city))
     tab.page.get_by_label("Local generation").uncheck()
     first = tab.pixel(city.stations(2030).geometry.head(1))
