@@ -98,7 +98,7 @@ def milp(_):
     method("paper", settings | {"method": "paper"})
     method("cover, then size", settings, rivals.cover_then_size)
     theirs, *_ = method("HiGHS, 20 times our time", settings, rivals.full_milp, 20 * seconds)
-    print(f"  ours / HiGHS: {ours / theirs:.3f}")
+    print(f"  no dearer than HiGHS: {ours <= theirs * (1 + 1e-9)}")
 
 
 def pittsburgh(files):
