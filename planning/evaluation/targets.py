@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geo.arrays import Bools
 from geo.words import share
 from planning.evaluation import causes
 from planning.evaluation.evaluator import Evaluation
 from planning.evaluation.service import TOLERANCE
 from planning.evaluation.unmet import Unmet, bus_ids, places_have
+from planning.scenario.model import cluster_ids
 
 Miss = tuple[str, list[str], float, float, str]  # the target, where, the worst value, the wanted one, words
 
@@ -43,7 +43,7 @@ def _misses(evaluation: Evaluation, step: int) -> Iterator[Miss]:
         what = f"{share(service.rejection, most=most)} of requests are turned away"
         yield "rejection", ["city"], service.rejection, most, f"{what}, against a target of {most * 100:g}%"
     if by_cluster:
-        kind, where = "cluster", _cluster_ids(clusters.rejection > most + TOLERANCE)
+        kind, where = "cluster", cluster_ids(np.flatnonzero(clusters.rejection > most + TOLERANCE))
         worst = clusters.rejection.max()
     else:
         kind, where = "station", bus_ids(evaluation.scenario, service.routes.buses[stations.overloaded])
@@ -57,13 +57,9 @@ def _misses(evaluation: Evaluation, step: int) -> Iterator[Miss]:
     against = f"busy at the peak, against a floor of {floor * 100:g}%"
     idle = (clusters.utilisation < floor - TOLERANCE) & (clusters.chargers > 0)
     if by_cluster and idle.any():
-        where, busy = _cluster_ids(idle), clusters.utilisation[idle].min()
+        where, busy = cluster_ids(np.flatnonzero(idle)), clusters.utilisation[idle].min()
         what = f"{places_have('cluster', where)} as few as {share(busy, least=floor)} of chargers {against}"
         yield "utilisation", where, busy, floor, what
     elif not by_cluster and service.utilisation < floor - TOLERANCE and len(stations.chargers):
         what = f"only {share(service.utilisation, least=floor)} of chargers are {against}"
         yield "utilisation", ["city"], service.utilisation, floor, what
-
-
-def _cluster_ids(marked: Bools) -> list[str]:
-    return [str(label + 1) for label in np.flatnonzero(marked)]

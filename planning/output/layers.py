@@ -13,8 +13,7 @@ from geo.arrays import Ints, Shapes
 from geo.log import Log
 from geo.regions import cluster_polygons, service_regions
 from planning.evaluation.evaluator import Evaluation
-from planning.scenario.city import grid_layers
-from planning.scenario.model import Scenario
+from planning.scenario.model import Scenario, cluster_ids
 from planning.station.queue import Queue
 from planning.study.settings import Study
 
@@ -27,9 +26,8 @@ def plan_layers(evaluation: Evaluation, log: Log) -> dict[str, gpd.GeoDataFrame]
     layers = scenario_layers(scenario)
 
     def shapes(step: int) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
-        area = Area(
-            shapely.from_wkb(scenario.area.shape.wkb), scenario.area.crs
-        )  # threads cannot share a prepared one
+        # Threads cannot share a prepared geometry, so each year has its own copy.
+        area = Area(shapely.from_wkb(scenario.area.shape.wkb), scenario.area.crs)
         regions = service_regions(_region_rows(evaluation, step), area)
         regions = regions[~regions.is_empty | (regions["evs"] > 0) | scenario.grid.synthetic].reset_index(
             drop=True
@@ -46,13 +44,18 @@ def plan_layers(evaluation: Evaluation, log: Log) -> dict[str, gpd.GeoDataFrame]
 
 def scenario_layers(scenario: Scenario) -> dict[str, gpd.GeoDataFrame]:
     """Return the layers that hold for all years."""
-    layers = grid_layers(scenario.area, scenario.roads, scenario.grid)
-    layers["buses"] = layers["buses"].assign(
-        cluster=cluster_ids(scenario.cluster),
+    buses = scenario.grid.buses.assign(
+        cluster=_text(cluster_ids(scenario.cluster)),
         has_region=scenario.has_region,
         candidate=scenario.candidate,
         existing=scenario.existing,
     )
+    layers = {
+        "boundary": scenario.area.to_frame(),
+        "roads": scenario.roads.to_frame(),
+        "buses": buses,
+        "lines": scenario.grid.lines,
+    }
     if scenario.demand is not None:
         layers["demand"] = scenario.demand[["weight", "geometry"]].reset_index(drop=True)
     return layers
@@ -70,12 +73,7 @@ def access_cautions(study: Study, layers: Mapping[str, gpd.GeoDataFrame]) -> lis
     ]
 
 
-def cluster_ids(labels: Ints) -> pd.Series:
-    """Return the text ids of clusters, which count from 1."""
-    return _text((labels + 1).astype(str))
-
-
-def _text(values: Shapes) -> pd.Series:
+def _text(values: Shapes | list[str]) -> pd.Series:
     return pd.Series(values, dtype=object)
 
 
@@ -92,7 +90,7 @@ def _region_rows(evaluation: Evaluation, step: int) -> gpd.GeoDataFrame:
     return _at_buses(
         scenario,
         buses,
-        cluster=cluster_ids(scenario.cluster[buses]),
+        cluster=_text(cluster_ids(scenario.cluster[buses])),
         evs=scenario.evs[step, buses],
         requests=scenario.requests[step, buses],
         impact_factor=scenario.impact_factor(step)[buses],
@@ -107,7 +105,9 @@ def _clusters(evaluation: Evaluation, step: int, regions: gpd.GeoDataFrame) -> g
     labels = frame["cluster"].to_numpy()
     figures = ("stations", "chargers", "rejection", "utilisation", "access")
     columns = {name: getattr(totals, name)[labels] for name in figures}
-    return frame.assign(cluster=cluster_ids(labels), evs=totals.evs[labels].astype(np.int64), **columns)
+    return frame.assign(
+        cluster=_text(cluster_ids(labels)), evs=totals.evs[labels].astype(np.int64), **columns
+    )
 
 
 def _stations(evaluation: Evaluation, step: int) -> gpd.GeoDataFrame:
@@ -129,7 +129,7 @@ def _stations(evaluation: Evaluation, step: int) -> gpd.GeoDataFrame:
         chargers_existing=scenario.existing[buses],
         upgrade_kw=allocation.upgrade_kw[step, buses],
         cutoff=Queue.of(study).cutoff(stations.chargers),
-        requests=stations.requests.astype(float),
+        requests=stations.requests,
         max_requests=stations.capacity,
         arrivals_high=stations.arrivals * study.high_priority_share,
         arrivals_low=stations.arrivals * (1 - study.high_priority_share),

@@ -105,11 +105,6 @@ def grow_grid(study: Study, city: City, log: Log, *, counts: Ints | None = None)
     return generate_grid(city.area, city.roads, by_year, design=design, seed=study.seed, log=log)
 
 
-def grid_layers(area: Area, roads: RoadGraph, grid: Grid) -> dict[str, gpd.GeoDataFrame]:
-    """Return the layers that a grid file and a plan file share."""
-    return {"boundary": area.to_frame(), "roads": roads.to_frame(), "buses": grid.buses, "lines": grid.lines}
-
-
 def _network(study: Study, path: str, area: Area | None, log: Log) -> Grid:
     from grid.importing.network import read_network
 

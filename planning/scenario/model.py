@@ -94,6 +94,11 @@ class Scenario:
         return np.asarray(HEADROOM_WEIGHT * self.chargers_fed + EV_WEIGHT * self.evs[step])
 
 
+def cluster_ids(labels: Ints) -> list[str]:
+    """Return the text ids of clusters, which count from 1."""
+    return [str(label + 1) for label in labels.tolist()]
+
+
 def ev_spread(demand: gpd.GeoDataFrame | None, roads: RoadGraph, area: Area) -> Spread:
     """Return the distribution of EVs: by the demand layer's weights, or else evenly along the roads."""
     if demand is None:

@@ -20,10 +20,8 @@ from planning.methods.supply import estimated_supply, net_kw, supply, unconstrai
 
 HOT, COLD = 0.7, 0.06  # temperatures, as shares of a charger's cost
 FIRMING = 0.08  # the last share of rounds, in which the limits harden
-LOOKS, EAGER_LOOKS = (
-    15,
-    80,
-)  # at the true power flow and service in a run; the second while new limits turn up
+LOOKS = 15  # at the true power flow and service, in one run
+EAGER_LOOKS = 80  # the pace while new limits turn up
 SPAN = 2.5  # a move's partners are among the sites of this many stations
 SMALL = 400  # buses, up to which copying the best plan seen costs little
 FINISHING_MOVES, FINISHING_TRIES = 10, 8  # the first for each site
