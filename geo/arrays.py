@@ -1,7 +1,8 @@
 """Array types, seeded random streams and the compiler for hot loops."""
 
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
@@ -21,15 +22,27 @@ def stream(seed: int, stage: str) -> np.random.Generator:
     return np.random.default_rng([seed, zlib.crc32(stage.encode())])
 
 
-def compiled(function: Function, *, allocates: bool = True) -> Function:
+def compiled(function: Function, *, allocates: bool = True, inlining: Path | None = None) -> Function:
     """Compile with numba, cached on disk. The result releases the GIL, so threads can share the work.
 
-    A function that ``allocates`` nothing is spared reference counting, which is slow in a hot loop.
+    A function that ``allocates`` nothing is spared reference counting, through numba's private option
+    ``_nrt``: counting makes the search several times slower. A test holds that the option still works.
+
+    Numba's cache notices changes to the function's own file alone. So one that is ``inlining`` code from
+    a folder is cached under a name that holds that folder's checksum.
     """
     import numba
 
+    if inlining is not None:
+        sources = b"".join(path.read_bytes() for path in sorted(inlining.glob("*.py")))
+        function.__qualname__ += f"_{zlib.crc32(sources):08x}"
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": allocates}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder for the cache is writable
         return cast(Function, numba.njit(**options)(function))
+
+
+def stacked(results: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """Join runs whose arrays have equal shapes, with the run as the first axis."""
+    return {name: np.array([result[name] for result in results]) for name in results[0]}

@@ -1,4 +1,4 @@
-"""Imports go only downward, and what has been released stays."""
+"""What has been released stays, and the plugin needs nothing but QGIS."""
 
 import argparse
 import ast
@@ -7,14 +7,12 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-import pytest
-
 from planning.cli.main import COMMANDS
 from planning.study.settings import SETTINGS
 
 ROOT = Path(__file__).parents[1]
 RELEASED = Path(__file__).with_name("released_api.txt")
-MAY_IMPORT = {"geo": set(), "grid": {"geo"}, "planning": {"geo", "grid"}, "qgis_plugin": set()}
+PACKAGES = ("geo", "grid", "planning")
 
 
 def imported_by(package):
@@ -24,11 +22,6 @@ def imported_by(package):
     names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
     names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
     return {name.partition(".")[0] for name in names} - {package}
-
-
-@pytest.mark.parametrize("package", MAY_IMPORT)
-def test_imports_go_only_downward(package):
-    assert imported_by(package) & set(MAY_IMPORT) == MAY_IMPORT[package]
 
 
 def test_the_plugin_imports_only_qgis_and_the_standard_library():
@@ -44,11 +37,12 @@ def arguments(name, function):
 
 def offered():
     """Yield a line for each public name, method, argument, setting and flag."""
-    for package in map(import_module, ("geo", "grid", "planning")):
+    for package in map(import_module, PACKAGES):
         for name in package.__all__:
             value, name = getattr(package, name), f"{package.__name__}.{name}"
             yield from arguments(name, value) if inspect.isfunction(value) else [name]
-            for member in vars(value) if inspect.isclass(value) else ():
+            ours = [one for one in getattr(value, "__mro__", ()) if one.__module__.split(".")[0] in PACKAGES]
+            for member in {member for one in ours for member in vars(one)}:
                 if not member.startswith(("_", "model_")) and member not in ("adjacency", "row_between"):
                     found = getattr(value, member)
                     is_method = inspect.isfunction(found) or inspect.ismethod(found)

@@ -27,13 +27,14 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
     study = study_from(arguments, log)
 
     from planning.output.folder import publishing
-    from planning.whatif.ensemble.run import ensemble
+    from planning.whatif.ensemble.ensemble import ensemble
+    from planning.whatif.ensemble.ensemble_page import write_ensemble
 
     with publishing(arguments.out) as staged:
         result = ensemble(
             study, runs=arguments.runs, hexagon_m=arguments.hexagon_m, **workers_from(arguments), log=log
         )
-        result._write_files(staged)
+        write_ensemble(result, staged)
     log.progress("Done", 1, 1)
     table = result.table
     rows = [

@@ -37,9 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, log: Log) -> int:
-    from planning.output.files import publishing_plan, write_plan_files
+    from planning.api.writing import publishing_plan, write_plan_files
     from planning.whatif.given.backup import back_up, holds_inputs
-    from planning.whatif.given.run import evaluate
+    from planning.whatif.given.evaluate import evaluate
 
     options = ReadOptions(arguments.crs, arguments.encoding, arguments.x_field, arguments.y_field)
     with publishing_plan(arguments.out, log) as staged:

@@ -16,9 +16,9 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
 
     from planning.output.folder import publishing
     from planning.output.geopackage import write_layers
-    from planning.output.layers import scenario_layers
-    from planning.output.qgis.project import add_styles_and_project
+    from planning.record.layers import scenario_layers
     from planning.scenario.build import build_scenario
+    from planning.styles.project import add_styles_and_project
 
     with publishing(arguments.out) as staged:
         layers = scenario_layers(build_scenario(study, log))

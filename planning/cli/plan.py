@@ -19,8 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, log: Log) -> int:
     study = study_from(arguments, log)
 
-    from planning.output.files import publishing_plan, write_plan_files
-    from planning.run import plan
+    from planning.api.planner import plan
+    from planning.api.writing import publishing_plan, write_plan_files
 
     with publishing_plan(arguments.out, log) as staged:
         result = plan(study, log=log)

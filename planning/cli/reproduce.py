@@ -21,13 +21,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, log: Log) -> int:
     from planning.output.folder import publishing
     from planning.reproduction import reported
-    from planning.reproduction.run import reproduce
-    from planning.validation.result import PAPER_SCORES
+    from planning.reproduction.reproduce import reproduce
+    from planning.reproduction.reproduction_page import write_reproduction
+    from planning.validation.scores import PAPER_SCORES
 
     with publishing(arguments.out) as staged:
         result = reproduce(cities=arguments.cities, feeders=arguments.feeders, seed=arguments.seed, log=log)
         log.progress("Drawing the figures")
-        result._write_files(staged)
+        write_reproduction(result, staged)
     log.progress("Done", 1, 1)
     case = result.by_year[result.by_year["seed"] == arguments.seed]
     columns = (

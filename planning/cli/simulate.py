@@ -35,13 +35,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, log: Log) -> int:
     from planning.output.folder import publishing
-    from planning.whatif.simulation.run import simulate
+    from planning.whatif.simulation.simulate import simulate
+    from planning.whatif.simulation.simulation_page import write_simulation
 
     names = ("year", "days", "runs", "stays", "stay_cv", "steady", "seed")
     options = {name: getattr(arguments, name) for name in names} | workers_from(arguments)
     with publishing(arguments.out) as staged:
         result = simulate(arguments.plan, **options, log=log)
-        result._write_files(staged)
+        write_simulation(result, staged)
     log.progress("Done", 1, 1)
     waits = result.plan.study.waiting_high or result.plan.study.waiting_low
     shown = [name for name in COLUMNS if waits or not name.startswith("wait")]

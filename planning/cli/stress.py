@@ -25,14 +25,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, log: Log) -> int:
     from planning.output.folder import publishing
-    from planning.whatif.stress.run import stress
+    from planning.whatif.stress.stress import stress
+    from planning.whatif.stress.stress_page import write_stress
 
     with publishing(arguments.out) as staged:
         result = stress(
             arguments.plan, runs=arguments.runs, growth_uncertainty=arguments.growth_uncertainty,
             seed=arguments.seed, **workers_from(arguments), log=log,
         )  # fmt: skip
-        result._write_files(staged)
+        write_stress(result, staged)
     log.progress("Done", 1, 1)
     columns = {
         "Year": "{year}",

@@ -23,12 +23,13 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
     study, values = study_from(arguments, log), _numbers(arguments.values)
 
     from planning.output.folder import publishing
-    from planning.whatif.sweep.run import sweep
+    from planning.whatif.sweep.sweep import sweep
+    from planning.whatif.sweep.sweep_page import write_sweep
 
     with publishing(arguments.out) as staged:
         vary = arguments.vary.replace("-", "_")
         result = sweep(study, vary=vary, values=values, **workers_from(arguments), log=log)
-        result._write_files(staged)
+        write_sweep(result, staged)
     log.progress("Done", 1, 1)
     columns = {
         "Total cost": "{total_cost:,.0f}", "Stations": "{stations:,}", "Chargers": "{chargers:,}",

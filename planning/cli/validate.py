@@ -24,14 +24,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, log: Log) -> int:
     from planning.output.folder import publishing
-    from planning.validation.run import validate
+    from planning.validation.validate import validate
+    from planning.validation.validation_page import write_validation
 
     options = ReadOptions(crs=arguments.crs, encoding=arguments.encoding)
     with publishing(arguments.out) as staged:
         result = validate(
             arguments.reference, runs=arguments.runs, seed=arguments.seed, options=options, log=log
         )
-        result._write_files(staged)
+        write_validation(result, staged)
     log.progress("Done", 1, 1)
     rows = [[name, *(f"{score:.2f}" for score in row.values())] for name, row in result._score_table.items()]
     print_table([f"Similarity to {result._reference.name}", *map(str.capitalize, result.scores)], rows)

@@ -13,16 +13,15 @@ from math import ceil
 import numpy as np
 from scipy.special import ndtri
 
-from geo.arrays import Bools, Floats, stream
+from geo.arrays import Bools, Floats, stacked, stream
 from geo.log import Log
 from planning.allocation import Allocation, Proposal
 from planning.evaluation.costs import overspending
 from planning.evaluation.evaluator import Evaluation, evaluate_allocation
+from planning.evaluation.futures import FixedPlan, city_figures, draw_evs, targets_held, with_evs
 from planning.evaluation.targets import missed_targets
 from planning.scenario.model import Scenario
 from planning.station.queue import ratio
-from planning.whatif.futures import FixedPlan, city_figures, draw_evs, targets_held, with_evs
-from planning.whatif.runs.job import stacked
 
 FUTURES, FAILURES = 400, 10  # the least of each that the sample should hold
 MAX_ROUNDS = 8

@@ -11,7 +11,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from geo.errors import InputError
 from geo.log import Log
-from planning.output.summary import FORMAT_VERSION
+from planning.record.summary import FORMAT_VERSION
 
 GEOMETRY_TYPES = {
     "boundary": "MultiPolygon", "regions": "MultiPolygon", "clusters": "MultiPolygon",

@@ -1,17 +1,16 @@
 """The look that all charts share, and their embedding in a page."""
 
-import base64
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:  # the colours are also used where nothing is drawn
-    from matplotlib.figure import Figure
+import matplotlib as mpl
+from matplotlib.figure import Figure
 
-# Okabe and Ito's colours, which people with any common colour blindness can tell apart.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
-INK, GREY, FAINT = "#1d2733", "#66727f", "#e2e6ea"
+from planning.look.colours import BLUE, FAINT, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
+from planning.pages.page import data_uri
+
 STYLE: dict[Any, Any] = {
     "axes.prop_cycle": f"cycler(color={[BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY]})",
     "axes.spines.top": False, "axes.spines.right": False, "axes.edgecolor": GREY, "axes.labelcolor": INK,
@@ -24,16 +23,13 @@ STYLE: dict[Any, Any] = {
 
 
 @contextmanager
-def chart(width: float = 5.0, height: float = 3.2) -> Iterator["Figure"]:
+def chart(width: float = 5.0, height: float = 3.2) -> Iterator[Figure]:
     """Yield an empty figure, sized in inches. Draw on it and call `embedded` inside the block."""
-    import matplotlib as mpl
-    from matplotlib.figure import Figure
-
     with mpl.rc_context(STYLE):
         yield Figure(figsize=(width, height), layout="constrained")
 
 
-def embedded(figure: "Figure", *, raster: bool = False) -> str:
+def embedded(figure: Figure, *, raster: bool = False) -> str:
     """Return a figure as the ``src`` of an image: SVG, or PNG for one with very many marks."""
     buffer = io.BytesIO()
     if raster:
@@ -41,8 +37,3 @@ def embedded(figure: "Figure", *, raster: bool = False) -> str:
     else:
         figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
     return data_uri(buffer.getvalue(), "image/png" if raster else "image/svg+xml")
-
-
-def data_uri(content: bytes, media_type: str) -> str:
-    """Return an address that holds the content itself."""
-    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"

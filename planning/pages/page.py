@@ -1,5 +1,6 @@
 """Rendering a self-contained page. Values are escaped, so users' text stays text."""
 
+import base64
 from pathlib import Path
 from typing import Any
 
@@ -23,3 +24,8 @@ def render(template: Path, **context: Any) -> str:
     environment.filters["number"] = lambda value, digits=0: f"{value:,.{digits}f}"
     environment.filters["percent"] = lambda value, digits=1: f"{value:.{digits}%}"
     return environment.get_template(template.name).render(context)
+
+
+def data_uri(content: bytes, media_type: str) -> str:
+    """Return an address that holds the content itself."""
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"

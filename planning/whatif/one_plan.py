@@ -8,8 +8,8 @@ import pandas as pd
 
 from geo.log import Log
 from planning.evaluation.evaluator import Evaluation, evaluate_allocation
-from planning.output.summary import summarise
-from planning.run import propose
+from planning.methods.choice import propose
+from planning.record.summary import summarise
 from planning.scenario.build import populate
 from planning.scenario.city import City
 from planning.station.queue import ratio

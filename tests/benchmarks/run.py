@@ -26,7 +26,7 @@ from planning import Study
 from planning.evaluation.evaluator import evaluate_allocation
 from planning.evaluation.limits import broken_limits
 from planning.evaluation.targets import missed_targets
-from planning.run import propose
+from planning.methods.choice import propose
 from planning.scenario.build import build_scenario
 
 MAXRSS_A_GB = 1e9 if sys.platform == "darwin" else 1e9 / 1024

@@ -12,7 +12,7 @@ from planning.evaluation.costs import costs_of, overspending
 from planning.evaluation.service import serve
 from planning.methods.grid_rows import GridRows
 from planning.methods.optimized.arrays import IDLE, LOST, SPENT, Prices
-from planning.methods.optimized.kernel import MOVES_A_VISIT
+from planning.methods.optimized.moves import MOVES_A_VISIT
 from planning.methods.optimized.problem import Problem
 from planning.methods.optimized.steering import Goal, Steering
 from planning.methods.optimized.worker import Round, Solution, Worker

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from geo.arrays import Bools, Floats, Ints
-from planning.methods.optimized.arrays import City, Detail, State, step
+from planning.methods.optimized.arrays import City, State, step
 
 MAX_CHANGES = 4
+MOVES_A_VISIT = 8  # at an open site; a closed one gets one now and then
 SHIFT, MOVE, HAND_OVER, TRADE_YEARS, ADVANCE_NEIGHBOUR, SPLIT, MERGE, MOVE_TWO = range(8)
 MIX = np.cumsum([10, 40, 14, 6, 4, 6, 8, 12]) / 100  # how often each kind is tried
 
@@ -34,6 +35,17 @@ def uniform(proposer: Proposer) -> float:
 
 
 @step
+def next_visit(state: State, proposer: Proposer, position: int) -> tuple[int, int]:
+    """Sweep on to the next site to work at. Returns its position, and how many moves it gets."""
+    while True:
+        position = (position + 1) % len(proposer.sites)
+        if state.opening[proposer.sites[position]] < state.load.shape[1]:
+            return position, MOVES_A_VISIT
+        if uniform(proposer) * proposer.span < proposer.appeal[proposer.sites[position]]:
+            return position, 1
+
+
+@step
 def _partner(city: City, state: State, proposer: Proposer, site: int, spans: float, is_open: bool) -> int:
     """Return an open or a closed site near ``site`` that may be moved, or -1."""
     years, start = state.load.shape[1], city.near_start[site]
@@ -47,7 +59,7 @@ def _partner(city: City, state: State, proposer: Proposer, site: int, spans: flo
 
 
 @step
-def _year(proposer: Proposer, first: int, end: int) -> int:
+def any_year(proposer: Proposer, first: int, end: int) -> int:
     return first + int(uniform(proposer) * (end - first))
 
 
@@ -71,7 +83,7 @@ def propose(city: City, state: State, proposer: Proposer, site: int) -> int:
     while draw >= MIX[kind]:
         kind += 1
     if own == never or kind == SHIFT:  # which also adds and drops
-        year = _year(proposer, city.earliest[site], never)
+        year = any_year(proposer, city.earliest[site], never)
         return _change(city, proposer, 0, site, year + (year >= own))
     with_station = TRADE_YEARS <= kind <= ADVANCE_NEIGHBOUR
     other = _partner(city, state, proposer, site, 3.0 if with_station else 1.0, with_station)
@@ -82,11 +94,11 @@ def propose(city: City, state: State, proposer: Proposer, site: int) -> int:
     if kind == TRADE_YEARS:
         closes = state.opening[other]
     elif kind == ADVANCE_NEIGHBOUR or (kind == HAND_OVER and uniform(proposer) < 0.5):
-        closes = _year(proposer, own + 1, never + 1)
+        closes = any_year(proposer, own + 1, never + 1)
     elif kind == HAND_OVER:
-        opens = _year(proposer, 0, never)
+        opens = any_year(proposer, 0, never)
     elif kind == SPLIT:
-        extra, extra_opens = _partner(city, state, proposer, site, 1.5, False), _year(proposer, own, never)
+        extra, extra_opens = _partner(city, state, proposer, site, 1.5, False), any_year(proposer, own, never)
     elif kind != MOVE:
         neighbour = _partner(city, state, proposer, other, 2.5, True)
         if neighbour < 0:
@@ -104,16 +116,3 @@ def propose(city: City, state: State, proposer: Proposer, site: int) -> int:
     if neighbour >= 0:
         count = _change(city, proposer, count, neighbour, never)
     return _change(city, proposer, count, site, closes)
-
-
-@step
-def resize(city: City, state: State, detail: Detail, proposer: Proposer, site: int) -> None:
-    """Change a station's offset in a run of years: by one charger, by several, or back to zero."""
-    years = state.load.shape[1]
-    first = _year(proposer, state.opening[site], years) if uniform(proposer) < 0.6 else state.opening[site]
-    end = _year(proposer, first + 1, years + 1) if uniform(proposer) < 0.6 else years
-    draw, most = uniform(proposer), city.most[site]
-    change = 1 + int(uniform(proposer) * state.size[site, end - 1]) * (uniform(proposer) < 0.2)
-    for year in range(first, end):
-        moved = detail.offset[site, year] + (change if draw < 0.55 else -change)
-        detail.offset[site, year] = 0 if draw < 0.1 else min(max(moved, -most), most)

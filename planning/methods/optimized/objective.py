@@ -1,20 +1,20 @@
-"""What a plan costs the search: each station, each binding feeder, and the city-wide totals."""
+"""What a plan costs the search: each station, and the city-wide totals."""
 
 import numpy as np
 
 from geo.arrays import Floats
-from planning.methods.optimized.arrays import IDLE, LOST, SPENT, City, Detail, Feeders, Prices, State, step
+from planning.methods.optimized.arrays import IDLE, LOST, SPENT, City, Detail, Prices, State, step
 
 STRANDED_LOSS = 1.5  # a driver with no station in the list floods a far one, which loses others too
 
 
 @step
-def _lacking_kw(city: City, site: int, size: int) -> float:
+def lacking_kw_at(city: City, site: int, size: int) -> float:
     return float(max((size - city.existing[site]) * city.charger_kw - city.headroom_kw[site], 0.0))
 
 
 @step
-def _supply_cost(city: City, lacking_kw: float) -> float:
+def supply_cost(city: City, lacking_kw: float) -> float:
     dg_kw = min(lacking_kw, city.preferred_dg_kw)
     return dg_kw * city.dg_cost + (lacking_kw - dg_kw) * city.upgrade_cost
 
@@ -57,7 +57,7 @@ def price_site(city: City, prices: Prices, state: State, detail: Detail | None, 
                     city.site_cost * (city.existing[site] == 0)
                     + (size - city.existing[site]) * city.charger_cost
                 )
-                spent = cost + _supply_cost(city, _lacking_kw(city, site, size)) - built
+                spent = cost + supply_cost(city, lacking_kw_at(city, site, size)) - built
                 built += spent
                 value += prices.weight[year] * spent
             if load > city.capacity[size]:
@@ -75,88 +75,6 @@ def price_site(city: City, prices: Prices, state: State, detail: Detail | None, 
                 state.totals[kind * years + year] += part - detail.parts[site, kind * years + year]
                 detail.parts[site, kind * years + year] = part
     return value
-
-
-@step
-def price_feeder(
-    city: City, prices: Prices, state: State, detail: Detail | None, feeders: Feeders, feeder: int
-) -> float:
-    """Return what a feeder's limits add to the objective.
-
-    Each broken row is relieved by DG at the stations where a kW of relief costs least. The final plan
-    replaces this greedy estimate by a linear programme.
-    """
-    first, years = feeders.site_start[feeder], state.load.shape[1]
-    width, count = feeders.site_start[feeder + 1] - first, 0
-    for column in range(width):
-        if (
-            state.size[feeders.sites[first + column], years - 1]
-            > city.existing[feeders.sites[first + column]]
-        ):
-            feeders.active[count], feeders.dg_kw[count], feeders.upgrade_kw[count] = column, 0.0, 0.0
-            count += 1
-    value, before = 0.0, 0.0
-    for year in range(years):
-        for one in range(count):
-            site = feeders.sites[first + feeders.active[one]]
-            lacking = _lacking_kw(city, site, state.size[site, year]) - feeders.upgrade_kw[one]
-            feeders.dg_kw[one] = max(feeders.dg_kw[one], min(lacking, city.preferred_dg_kw))
-        for row in range(feeders.row_start[feeder], feeders.row_start[feeder + 1]):
-            weights = feeders.weight_start[feeder] + (row - feeders.row_start[feeder]) * width
-            unrelieved = _relieve(
-                city, state, feeders, first, count, weights, feeders.room_kw[row, year], year
-            )
-            if unrelieved > 0:
-                value += prices.per_grid_kw * (city.charger_kw + unrelieved)
-        extra = 0.0
-        for one in range(count):
-            site = feeders.sites[first + feeders.active[one]]
-            lacking = _lacking_kw(city, site, state.size[site, year])
-            feeders.upgrade_kw[one] = max(feeders.upgrade_kw[one], lacking - feeders.dg_kw[one])
-            extra += (
-                feeders.dg_kw[one] * city.dg_cost
-                + feeders.upgrade_kw[one] * city.upgrade_cost
-                - _supply_cost(city, lacking)
-            )
-        if detail is not None:
-            state.totals[SPENT * years + year] += extra - before - feeders.spent[feeder, year]
-            state.totals[-1] += extra - before - feeders.spent[feeder, year]
-        feeders.spent[feeder, year] = extra - before
-        value += prices.weight[year] * (extra - before)
-        before = extra
-    return value
-
-
-@step
-def _relieve(
-    city: City,
-    state: State,
-    feeders: Feeders,
-    first: int,
-    count: int,
-    weights: int,
-    room_kw: float,
-    year: int,
-) -> float:
-    """Add DG until one row holds, and return the kW that no DG can relieve."""
-    while True:
-        excess, best, best_gain, best_kw = -room_kw, -1, 0.0, 0.0
-        for one in range(count):
-            site, weight = (
-                feeders.sites[first + feeders.active[one]],
-                feeders.weights[weights + feeders.active[one]],
-            )
-            draw = (state.size[site, year] - city.existing[site]) * city.charger_kw
-            excess += weight * (draw - feeders.dg_kw[one])
-            kw, price = min(draw, city.max_dg_kw) - feeders.dg_kw[one], city.dg_cost
-            unbuilt = draw - city.headroom_kw[site] - feeders.dg_kw[one] - feeders.upgrade_kw[one]
-            if unbuilt > 1e-9:
-                kw, price = min(kw, unbuilt), max(price - city.upgrade_cost, 0.0)  # DG in place of an upgrade
-            if kw > 1e-9 and weight / (price + 1e-9) > best_gain:
-                best, best_gain, best_kw = one, weight / (price + 1e-9), kw
-        if excess <= 1e-6 or best < 0:
-            return excess if excess > 1e-6 else 0.0
-        feeders.dg_kw[best] += min(best_kw, excess / feeders.weights[weights + feeders.active[best]])
 
 
 @step

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.transforms import Bbox
 
-from planning.pages.charts import GREY, INK
+from planning.look.colours import GREY, INK
 from planning.pages.map.panel import Panel
 from planning.pages.map.pen import Pen
 from planning.pages.map.sheet import Layer, Sheet, Step, Style

@@ -7,10 +7,9 @@ from typing import Any
 import folium
 from branca.element import Element, Figure
 
-from planning.pages.charts import data_uri
 from planning.pages.map.packing import ALPHABET, GRID_ZOOM, Packer, script_json
 from planning.pages.map.sheet import LAND, LOOK, Sheet, shapes_of
-from planning.pages.page import render
+from planning.pages.page import data_uri, render
 
 ASSETS = Path(__file__).parent / "assets"
 SCRIPTS = ("unpack.js", "paint.js", "popups.js", "page.js")

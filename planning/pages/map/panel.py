@@ -9,7 +9,7 @@ import shapely
 from matplotlib.transforms import Bbox
 
 from geo.arrays import Floats, Shapes
-from planning.pages.charts import GREY, INK
+from planning.look.colours import GREY, INK
 from planning.pages.map.geometry import paths
 from planning.pages.map.pen import ZOOM, Pen
 from planning.pages.map.sheet import LAND, LOOK, OUTSIDE, Layer, Sheet, Style, shapes_of, styles_of

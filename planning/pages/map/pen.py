@@ -17,7 +17,7 @@ from matplotlib.transforms import Bbox, IdentityTransform
 from PIL import Image
 
 from geo.arrays import Floats, Ints
-from planning.pages.charts import INK
+from planning.look.colours import INK
 from planning.pages.map.sheet import Style
 
 DPI = 72  # so that a point is a pixel

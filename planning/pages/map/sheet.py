@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from geo.arrays import Floats, Ints, Shapes
-from planning.pages.charts import INK
+from planning.look.colours import INK
 from planning.pages.map.geometry import joined, nearby_groups, simplified
 
 OUTSIDE, LAND, ROAD = "#e9edf1", "#ffffff", "#6f7b88"

@@ -3,25 +3,31 @@
 Classes differ in lightness or shape as well as in hue, so they survive colour blindness and a grey printer.
 """
 
-from typing import TYPE_CHECKING
-
 import geopandas as gpd
 import numpy as np
 
-from planning.pages.charts import BLUE, GREY, INK, ORANGE, SKY, VERMILION
+from planning.look.colours import (
+    BLUE,
+    BROWN,
+    GREY,
+    INK,
+    NEAR_TO_FAR,
+    ORANGE,
+    SKY,
+    UNREACHED,
+    USUAL_ACCESS_M,
+    VERMILION,
+    WHITE,
+    YELLOW,
+)
+from planning.look.wording import distance
 from planning.pages.map.sheet import Layer, Style
-from planning.pages.wording import distance
+from planning.record.record import Record
 
-if TYPE_CHECKING:
-    from planning.result import Plan
-
-NEAR_TO_FAR = ("#f0f8ec", "#dceed7", "#d9c7e4", "#b79cc9")  # green within the access distance, purple beyond
-UNREACHED, YELLOW, BROWN, WHITE = "#8f959c", "#F0E442", "#7a4b00", "#ffffff"
-USUAL_ACCESS_M = 800  # for the classes of a study whose own access distance is 0
 PLACE = {"Longitude": "{longitude:.5f}", "Latitude": "{latitude:.5f}"}
 
 
-def stations(plan: "Plan") -> Layer:
+def stations(plan: Record) -> Layer:
     """Stations, sized by their chargers and coloured by what happens to them that year."""
     frames = []
     for year in plan.years:
@@ -67,7 +73,7 @@ def stations(plan: "Plan") -> Layer:
     )
 
 
-def generation(plan: "Plan") -> Layer:
+def generation(plan: Record) -> Layer:
     """Distributed generation, sized by its power."""
     frames = [plan.layers[f"dg_{year}"] for year in plan.years]
     frames = [
@@ -81,7 +87,7 @@ def generation(plan: "Plan") -> Layer:
     return Layer(style.label, frames, [style], "kw", "kW", "Generation at bus {bus_id}", popup, badge=True)
 
 
-def regions(plan: "Plan") -> Layer:
+def regions(plan: Record) -> Layer:
     """Service regions, shaded by the way from their bus to the nearest station."""
     limits = (plan.study.access_m or USUAL_ACCESS_M) * np.array([0.5, 1, 1.5])
     half, near, far = map(distance, limits)
@@ -111,7 +117,7 @@ def regions(plan: "Plan") -> Layer:
     )
 
 
-def clusters(plan: "Plan") -> Layer:
+def clusters(plan: Record) -> Layer:
     """Cluster outlines. They are in sight at first only where the method plans by cluster."""
     popup = {
         "Electric vehicles": "{evs:,.0f}",
@@ -132,7 +138,7 @@ def clusters(plan: "Plan") -> Layer:
     )
 
 
-def grid(plan: "Plan") -> tuple[Layer, Layer]:
+def grid(plan: Record) -> tuple[Layer, Layer]:
     """The grid's lines and buses. A real grid's lines are in sight at first."""
     synthetic = plan.summary["grid"] == "synthetic"
     name = "Power lines (synthetic)" if synthetic else "Power lines"
@@ -159,7 +165,7 @@ def grid(plan: "Plan") -> tuple[Layer, Layer]:
     )
 
 
-def _standing(plan: "Plan", frame: gpd.GeoDataFrame) -> list[gpd.GeoDataFrame]:
+def _standing(plan: Record, frame: gpd.GeoDataFrame) -> list[gpd.GeoDataFrame]:
     grows = (frame["year_added"] > plan.years[0]).any()
     return [frame[frame["year_added"] <= year] for year in plan.years] if grows else [frame]
 

@@ -1,13 +1,11 @@
 """The settings that a plan rests on, each with where its value comes from."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from planning.pages.wording import file_name
+from planning.look.wording import file_name
+from planning.record.record import Record
 from planning.study.declaration import Setting
 from planning.study.settings import FILE_SETTINGS, SETTINGS, Study
-
-if TYPE_CHECKING:
-    from planning.result import Plan
 
 OWN, ASSUMED, CHOICE = "Set for this study", "Default, an assumption", "Default"
 NREL, DESL, PAPER = "Default, from NREL", "Default, from DESL-EPFL", "Default, from the paper"
@@ -39,7 +37,7 @@ class Assumption(NamedTuple):
     own: bool
 
 
-def assumptions(plan: "Plan") -> dict[str, list[Assumption]]:
+def assumptions(plan: Record) -> dict[str, list[Assumption]]:
     """Return, by section, the settings that have a bearing on this plan.
 
     A value counts as the user's own if it differs from the preset's: study.toml cannot tell more.
@@ -53,7 +51,7 @@ def assumptions(plan: "Plan") -> dict[str, list[Assumption]]:
     }
 
 
-def input_files(plan: "Plan") -> list[tuple[str, str]]:
+def input_files(plan: Record) -> list[tuple[str, str]]:
     """Return the name of each input that was given."""
     sources = {name: getattr(plan.study, name) for name in FILE_SETTINGS}
     return [
@@ -63,7 +61,7 @@ def input_files(plan: "Plan") -> list[tuple[str, str]]:
     ]
 
 
-def _without_bearing(plan: "Plan") -> set[str]:
+def _without_bearing(plan: Record) -> set[str]:
     """Return the settings that other settings or the inputs take the place of."""
     study, summary = plan.study, plan.summary
     evs_listed = len(study.evs or ()) == study.years

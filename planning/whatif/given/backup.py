@@ -5,7 +5,7 @@ from itertools import count
 from pathlib import Path
 
 from geo.reading.options import split_source
-from planning.output.files import EARLIER_FILES
+from planning.api.writing import EARLIER_FILES
 
 
 def holds_inputs(folder: Path, plan: Path, stations: str) -> bool:

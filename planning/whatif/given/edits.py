@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from geo.arrays import Bools, Floats, Ints
 from geo.log import Log
 from geo.words import listed
-from planning.result import Plan
+from planning.api.plan import Plan
 from planning.scenario.model import Scenario
 from planning.station.queue import Queue
 from planning.whatif.given.points import standing
@@ -35,16 +35,16 @@ def step_of_layer(plan: Plan, points: pd.DataFrame, name: str) -> int | None:
 
 def with_layer(plan: Plan, layers: list[pd.DataFrame], step: int, edited: pd.DataFrame) -> list[pd.DataFrame]:
     """Put one edited layer among the plan's own. A station deleted from it is gone in every year."""
-    ids = plan._scenario.grid.buses["bus_id"]
+    ids = plan.layers["buses"]["bus_id"]
     deleted = set(ids[_planned(plan)[step]]) - set(edited.dropna(subset="requests")["bus_id"])
     layers = [layer[~layer["bus_id"].isin(deleted)] for layer in layers]
     layers[step] = edited.assign(max_requests=np.nan)  # so all its counts hold, edited or not
     return layers
 
 
-def edited_chargers(plan: Plan, layers: list[pd.DataFrame], log: Log) -> Ints:
+def edited_chargers(plan: Plan, scenario: Scenario, layers: list[pd.DataFrame], log: Log) -> Ints:
     """Return the new chargers at each bus, (years, buses), from one layer of points for each year."""
-    scenario, planned = plan._scenario, _planned(plan)
+    planned = _planned(plan)
     rows = pd.concat([layer.assign(layer=step) for step, layer in enumerate(layers)], ignore_index=True)
     rows["bus"] = pd.Index(scenario.grid.buses["bus_id"]).get_indexer(rows["bus_id"])
     rows["away_m"] = np.hypot(*(rows[["x", "y"]].to_numpy(float) - scenario.grid.xy[rows["bus"]]).T)
@@ -73,7 +73,7 @@ def edited_chargers(plan: Plan, layers: list[pd.DataFrame], log: Log) -> Ints:
 
 def _planned(plan: Plan) -> Bools:
     """Mark the buses that had a station in each year. The regions record that, whatever was edited since."""
-    ids = plan._scenario.grid.buses["bus_id"]
+    ids = plan.layers["buses"]["bus_id"]
     return np.array([ids.isin(plan.layers[f"regions_{year}"]["station_bus"]) for year in plan.years])
 
 

@@ -3,13 +3,11 @@
 import hashlib
 import pickle
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
-
-import numpy as np
 
 Result: TypeAlias = dict[str, Any]  # of NumPy arrays, numbers or text
 Task: TypeAlias = Callable[[Any, Any], Result]
@@ -47,8 +45,3 @@ def run_one(job: Job, item: object) -> Result:
         _opened.content, _opened.key = pickle.loads(job.packed), job.key
     task, shared = _opened.content
     return dict(task(shared, item))
-
-
-def stacked(results: Sequence[Result]) -> Result:
-    """Join runs whose arrays have equal shapes, with the run as the first axis."""
-    return {name: np.array([result[name] for result in results]) for name in results[0]}

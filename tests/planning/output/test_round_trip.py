@@ -16,6 +16,7 @@ from geo import InputError
 from planning import Study, evaluate, plan, read_plan, read_study, stress
 from planning.evaluation.evaluator import evaluate_allocation
 from planning.output.tables import write_csv
+from planning.record.restore import restore_allocation, restore_scenario
 
 RELEASED = sorted(Path(__file__).parent.glob("format_*.zip"))
 FIELDS = {
@@ -40,7 +41,7 @@ def test_a_plan_reads_back_as_it_was_written(village, tmp_path):
             *(pd.DataFrame(one).drop(columns="geometry") for one in (again.layers[name], frame)),
             check_dtype=False,
         )
-    scores = evaluate_allocation(again._scenario, again._allocation)
+    scores = evaluate_allocation(restore_scenario(again), restore_allocation(again))
     assert scores.present_cost == village.present_cost
     assert [year.rejection for year in scores.service] == [
         year["rejection"] for year in village.summary["years"]

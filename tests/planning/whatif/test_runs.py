@@ -14,6 +14,7 @@ from geo.errors import ChargegridError, InputError
 from geo.log import Log
 from planning import ensemble, read_plan, simulate, stress, sweep
 from planning.cli.main import main
+from planning.record.restore import restore_scenario
 from planning.scenario.city import read_city
 from planning.whatif.runs.job import Job
 from planning.whatif.runs.runner import Runner
@@ -75,7 +76,7 @@ def test_kept_runs_serve_only_the_same_inputs(town_folder, tmp_path):
 def test_the_digest_follows_content_and_not_names(town, town_folder):
     assert digest(read_city(town, Log())) == digest(read_city(town, Log()))
     assert digest(read_city(town, Log())) != digest(read_city(town.replace(seed=1), Log()))
-    scenario = read_plan(town_folder)._scenario
+    scenario = restore_scenario(read_plan(town_folder))
     before = digest(scenario)
     buses = scenario.grid.buses.copy()
     buses.loc[len(buses) // 2, "capacity_kw"] += 1e-9

@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from geo.arrays import stacked
 from geo.errors import InputError
 from planning import Study, evaluate, plan, simulate
-from planning.whatif.runs.job import stacked
 from planning.whatif.simulation.days import Days, simulate_days
-from planning.whatif.simulation.result import ratio_interval
+from planning.whatif.simulation.estimates import ratio_interval
 from planning.whatif.simulation.station import start_times
 
 FIGURES = ("requests", "rejection", "wait_high", "wait_low", "price", "kw", "utilisation")

@@ -6,13 +6,14 @@ import shapely
 
 from geo.arrays import stream
 from planning import plan, stress
+from planning.evaluation import futures
 from planning.evaluation.evaluator import evaluate_allocation
-from planning.whatif import futures
-from planning.whatif.futures import draw_evs, with_evs
+from planning.evaluation.futures import draw_evs, with_evs
+from planning.record.restore import restore_allocation, restore_scenario
 
 
 def draws(town_plan, count, **settings):
-    scenario = replace(town_plan._scenario, study=town_plan.study.replace(**settings))
+    scenario = replace(restore_scenario(town_plan), study=town_plan.study.replace(**settings))
     rng = np.random.default_rng(1)
     return np.array([draw_evs(scenario, rng) for _ in range(count)])
 
@@ -42,9 +43,9 @@ def test_a_huge_fleet_keeps_its_size(town_plan, monkeypatch):
 
 
 def test_the_tables_are_the_evaluators_scores_of_each_future(town_plan):
-    result, scenario = stress(town_plan, runs=10, workers=1), town_plan._scenario
+    result, scenario = stress(town_plan, runs=10, workers=1), restore_scenario(town_plan)
     services = [
-        evaluate_allocation(with_evs(scenario, evs), town_plan._allocation).service
+        evaluate_allocation(with_evs(scenario, evs), restore_allocation(town_plan)).service
         for evs in (draw_evs(scenario, stream(0, f"future {run}")) for run in range(10))
     ]
     rejection, access = (

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from geo.errors import InputError
 from planning import plan, sweep
-from planning.whatif.sweep.run import best_affordable
+from planning.whatif.sweep.sweep import best_affordable
 
 
 @pytest.mark.parametrize("method", ["optimized", "paper"])

@@ -8,6 +8,7 @@ import pytest
 import rivals
 from street import street
 
+from geo.arrays import compiled
 from planning import Study
 from planning.evaluation.costs import costs_of, discount_factors
 from planning.evaluation.service import serve
@@ -86,3 +87,14 @@ def test_undone_moves_leave_no_trace_on_a_binding_grid(rationed):
     assert worker.objective == pytest.approx(objective, rel=1e-9)
     for before, after in zip(moved, worker.state, strict=True):
         assert before == pytest.approx(after, rel=1e-9, abs=0.5)
+
+
+def test_numba_still_drops_reference_counting_on_request():
+    """The option is private. If it were ignored, allocating would compile."""
+
+    def zeros(count):
+        return np.zeros(count)[0]
+
+    assert compiled(zeros)(3) == 0
+    with pytest.raises(Exception, match="NRT required"):
+        compiled(lambda count: np.zeros(count)[0], allocates=False)(3)

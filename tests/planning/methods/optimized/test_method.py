@@ -13,8 +13,8 @@ from planning.evaluation.evaluator import evaluate_allocation
 from planning.evaluation.limits import broken_limits
 from planning.evaluation.service import serve
 from planning.evaluation.targets import missed_targets
+from planning.methods.choice import propose
 from planning.methods.supply import supply, unconstrained_supply
-from planning.run import propose
 from planning.scenario.build import build_scenario
 
 

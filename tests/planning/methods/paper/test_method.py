@@ -11,7 +11,7 @@ from planning import Study, plan
 from planning.evaluation.evaluator import evaluate_allocation
 from planning.evaluation.limits import broken_limits
 from planning.evaluation.targets import missed_targets
-from planning.run import propose
+from planning.methods.choice import propose
 from planning.scenario.build import build_scenario
 
 TOWN = {"radius_km": 1.2, "years": 3}

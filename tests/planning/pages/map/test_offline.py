@@ -7,8 +7,7 @@ import shapely
 from PIL import Image, ImageColor
 
 from planning import Plan
-from planning.pages.charts import VERMILION
-from planning.pages.map.themes import NEAR_TO_FAR
+from planning.look.colours import NEAR_TO_FAR, VERMILION
 
 
 def html(plan):

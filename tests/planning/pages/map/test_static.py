@@ -7,12 +7,12 @@ import pytest
 import shapely
 from PIL import Image, ImageColor
 
+from planning.look.colours import NEAR_TO_FAR
 from planning.pages.map import margins
-from planning.pages.map.build import plan_sheet
 from planning.pages.map.pen import Pen
+from planning.pages.map.plan_map import plan_sheet
 from planning.pages.map.sheet import OUTSIDE, Layer, Sheet, Step, Style
 from planning.pages.map.static import static_maps
-from planning.pages.map.themes import NEAR_TO_FAR
 
 RED, GREEN = "#ff0000", "#00ff00"
 MAP = np.s_[:, : int(margins.MAP_BOX.x1)]

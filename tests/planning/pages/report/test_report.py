@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from planning import Plan, evaluate
-from planning.pages.map.build import plan_sheet
+from planning.pages.map.plan_map import plan_sheet
 from planning.pages.map.static import static_maps
-from planning.pages.report import build
+from planning.pages.report import report_page as build
 from planning.pages.report.assumptions import assumptions, input_files
 
 

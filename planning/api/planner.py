@@ -1,0 +1,28 @@
+"""The main job: study, scenario, allocation, evaluation, plan."""
+
+from geo.log import Log
+from planning.api.plan import Plan
+from planning.evaluation.evaluator import Evaluation, evaluate_allocation
+from planning.methods.choice import propose
+from planning.output.inputs import pinned
+from planning.record.layers import access_cautions, plan_layers
+from planning.record.summary import summarise
+from planning.scenario.build import build_scenario
+from planning.study.settings import Study
+
+
+def plan(study: Study | None = None, *, log: Log | None = None) -> Plan:
+    """Plan a study; with none, the built-in city. ``log`` receives progress, notes and warnings."""
+    log = log or Log()
+    scenario = build_scenario(pinned(study or Study()), log)
+    proposal = propose(scenario, log)
+    evaluation = evaluate_allocation(scenario, proposal.allocation, log)
+    return plan_from(evaluation, scenario.study.method, proposal.required_budget, log)
+
+
+def plan_from(evaluation: Evaluation, method: str, required_budget: float | None, log: Log) -> Plan:
+    """Turn an evaluation into a plan. ``method`` says who made the allocation."""
+    study, layers = evaluation.scenario.study, plan_layers(evaluation, log)
+    for caution in access_cautions(study, layers):
+        log.warn(caution)
+    return Plan(study, summarise(evaluation, method, required_budget, log), layers)

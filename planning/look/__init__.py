@@ -1,0 +1,1 @@
+"""The colours and words that the pages and the QGIS styles share."""

@@ -1,0 +1,151 @@
+"""What the feeders whose limits bind add to the search's objective."""
+
+from planning.methods.optimized.arrays import SPENT, City, Detail, Feeders, Journal, Prices, State, step
+from planning.methods.optimized.assignment import SITES
+from planning.methods.optimized.objective import lacking_kw_at, price_totals, supply_cost
+
+
+@step
+def price_all_feeders(
+    city: City, prices: Prices, state: State, detail: Detail | None, feeders: Feeders | None
+) -> float:
+    """Price every feeder, and return the sum."""
+    value = 0.0
+    if feeders is not None:
+        for feeder in range(len(feeders.value)):
+            feeders.value[feeder] = _price_feeder(city, prices, state, detail, feeders, feeder)
+            value += feeders.value[feeder]
+    return value
+
+
+@step
+def reprice_feeders(
+    city: City, prices: Prices, state: State, journal: Journal, detail: Detail | None,
+    feeders: Feeders | None, allowed: float,
+) -> tuple[float, int]:  # fmt: skip
+    """Price the feeders that a move changed. Returns the change in their value, and how many to restore.
+
+    They are spared if the city-wide totals would cost more than is ``allowed`` even if they came free.
+    """
+    if feeders is None:
+        return 0.0, 0
+    count, before = _save_changed(state, journal, feeders)
+    if detail is None and price_totals(prices, state.totals) - before > allowed:
+        return 0.0, 0
+    change = 0.0
+    for slot in range(count):
+        feeder = feeders.changed[slot]
+        feeders.value[feeder] = _price_feeder(city, prices, state, detail, feeders, feeder)
+        change += feeders.value[feeder] - feeders.saved_value[slot]
+    return change, count
+
+
+@step
+def restore_feeders(feeders: Feeders | None, count: int) -> None:
+    """Undo `reprice_feeders`."""
+    if feeders is not None:
+        for slot in range(count):
+            feeders.value[feeders.changed[slot]] = feeders.saved_value[slot]
+            for year in range(feeders.spent.shape[1]):
+                feeders.spent[feeders.changed[slot], year] = feeders.saved_spent[slot, year]
+
+
+@step
+def _save_changed(state: State, journal: Journal, feeders: Feeders) -> tuple[int, float]:
+    """List and save the feeders on which a size changed. Returns their number and their present value."""
+    count, value = 0, 0.0
+    for slot in range(journal.counts[SITES]):
+        feeder, is_new = feeders.of_site[journal.sites[slot]], False
+        for year in range(state.size.shape[1]):
+            is_new |= feeder >= 0 and state.size[journal.sites[slot], year] != journal.size[slot, year]
+        for earlier in range(count):
+            is_new &= feeders.changed[earlier] != feeder
+        if is_new:
+            feeders.changed[count], feeders.saved_value[count] = feeder, feeders.value[feeder]
+            for year in range(state.size.shape[1]):
+                feeders.saved_spent[count, year] = feeders.spent[feeder, year]
+            value += feeders.value[feeder]
+            count += 1
+    return count, value
+
+
+@step
+def _price_feeder(
+    city: City, prices: Prices, state: State, detail: Detail | None, feeders: Feeders, feeder: int
+) -> float:
+    """Return what a feeder's limits add to the objective.
+
+    Each broken row is relieved by DG at the stations where a kW of relief costs least. The final plan
+    replaces this greedy estimate by a linear programme.
+    """
+    first, years = feeders.site_start[feeder], state.load.shape[1]
+    width, count = feeders.site_start[feeder + 1] - first, 0
+    for column in range(width):
+        if (
+            state.size[feeders.sites[first + column], years - 1]
+            > city.existing[feeders.sites[first + column]]
+        ):
+            feeders.active[count], feeders.dg_kw[count], feeders.upgrade_kw[count] = column, 0.0, 0.0
+            count += 1
+    value, before = 0.0, 0.0
+    for year in range(years):
+        for one in range(count):
+            site = feeders.sites[first + feeders.active[one]]
+            lacking = lacking_kw_at(city, site, state.size[site, year]) - feeders.upgrade_kw[one]
+            feeders.dg_kw[one] = max(feeders.dg_kw[one], min(lacking, city.preferred_dg_kw))
+        for row in range(feeders.row_start[feeder], feeders.row_start[feeder + 1]):
+            weights = feeders.weight_start[feeder] + (row - feeders.row_start[feeder]) * width
+            unrelieved = _relieve(
+                city, state, feeders, first, count, weights, feeders.room_kw[row, year], year
+            )
+            if unrelieved > 0:
+                value += prices.per_grid_kw * (city.charger_kw + unrelieved)
+        extra = 0.0
+        for one in range(count):
+            site = feeders.sites[first + feeders.active[one]]
+            lacking = lacking_kw_at(city, site, state.size[site, year])
+            feeders.upgrade_kw[one] = max(feeders.upgrade_kw[one], lacking - feeders.dg_kw[one])
+            extra += (
+                feeders.dg_kw[one] * city.dg_cost
+                + feeders.upgrade_kw[one] * city.upgrade_cost
+                - supply_cost(city, lacking)
+            )
+        if detail is not None:
+            state.totals[SPENT * years + year] += extra - before - feeders.spent[feeder, year]
+            state.totals[-1] += extra - before - feeders.spent[feeder, year]
+        feeders.spent[feeder, year] = extra - before
+        value += prices.weight[year] * (extra - before)
+        before = extra
+    return value
+
+
+@step
+def _relieve(
+    city: City,
+    state: State,
+    feeders: Feeders,
+    first: int,
+    count: int,
+    weights: int,
+    room_kw: float,
+    year: int,
+) -> float:
+    """Add DG until one row holds, and return the kW that no DG can relieve."""
+    while True:
+        excess, best, best_gain, best_kw = -room_kw, -1, 0.0, 0.0
+        for one in range(count):
+            site, weight = (
+                feeders.sites[first + feeders.active[one]],
+                feeders.weights[weights + feeders.active[one]],
+            )
+            draw = (state.size[site, year] - city.existing[site]) * city.charger_kw
+            excess += weight * (draw - feeders.dg_kw[one])
+            kw, price = min(draw, city.max_dg_kw) - feeders.dg_kw[one], city.dg_cost
+            unbuilt = draw - city.headroom_kw[site] - feeders.dg_kw[one] - feeders.upgrade_kw[one]
+            if unbuilt > 1e-9:
+                kw, price = min(kw, unbuilt), max(price - city.upgrade_cost, 0.0)  # DG in place of an upgrade
+            if kw > 1e-9 and weight / (price + 1e-9) > best_gain:
+                best, best_gain, best_kw = one, weight / (price + 1e-9), kw
+        if excess <= 1e-6 or best < 0:
+            return excess if excess > 1e-6 else 0.0
+        feeders.dg_kw[best] += min(best_kw, excess / feeders.weights[weights + feeders.active[best]])

@@ -1,0 +1,39 @@
+"""Reading an output folder back."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from geo.errors import InputError
+from planning.output.folder import settle
+from planning.output.geopackage import read_layers, require_known_format
+from planning.output.inputs import pinned
+from planning.record.restore import Layers, require_layers
+from planning.record.summary import recorded_settings
+from planning.study.file import read_study
+from planning.study.settings import Study
+
+
+def read_folder(folder: Path) -> tuple[Study, dict[str, Any], Layers]:
+    """Return the study, summary and layers of the plan in a folder."""
+    if folder.name == "plan.gpkg" and folder.is_file():
+        folder = folder.parent
+    settle(folder)
+    if missing := [
+        name for name in ("summary.json", "plan.gpkg", "study.toml") if not (folder / name).is_file()
+    ]:
+        raise InputError(f"{folder} holds no {missing[0]}. Give the folder that 'chargegrid plan' wrote.")
+    try:
+        summary = json.loads((folder / "summary.json").read_bytes())
+        require_known_format(int(summary["format_version"]), folder)
+        recorded = recorded_settings(summary)
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError) as error:
+        raise InputError(
+            f"{folder / 'summary.json'} is damaged. Run the plan again from its study.toml."
+        ) from error
+    study = pinned(read_study(folder / "study.toml", **recorded))  # it may have been edited since
+    layers = read_layers(folder / "plan.gpkg")
+    require_layers(study, layers, folder / "plan.gpkg")
+    return study, summary, layers

@@ -1,0 +1,120 @@
+"""The report's charts of spending and service."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from planning.look.colours import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION
+from planning.look.wording import distance, service, short
+from planning.pages.charts import chart, embedded
+from planning.record.record import Record
+from planning.study.settings import Study
+
+PARTS = {
+    "cost_chargers": ("Chargers", BLUE),
+    "cost_sites": ("Sites", SKY),
+    "cost_dg": ("Generation", ORANGE),
+    "cost_upgrades": ("Transformers", GREEN),
+}
+ORIGINAL: dict[str, Any] = {"color": GREY, "markerfacecolor": "white", "markersize": 4, "label": "Original"}
+LABELLED_YEARS = 8  # with more, the values would run into each other
+
+
+def charts(plan: Record) -> list[tuple[str, str]]:
+    """Return each chart as (image, title). Years without EVs have no service to show."""
+    study, years = plan.study, pd.DataFrame(plan.summary["years"])
+    original = pd.DataFrame(plan.summary["original"]["years"]) if plan.summary.get("original") else None
+    shares = {
+        "access": (f"EVs within {distance(study.access_m)} of a station", study.min_access, "at least"),
+        "rejection": ("Drivers turned away in the peak hour", study.max_rejection, "at most"),
+        "utilisation": ("Chargers busy in the peak hour", study.min_utilisation, "at least"),
+    }
+    drawn = []
+    for name in ["cost"] * (plan.total_cost > 0) + list(shares) * bool(years["evs"].any()):
+        with chart(4.6, 2.8) as figure:
+            figure.set_layout_engine("none")  # fixed margins line the charts up, and save time
+            axes = figure.add_axes((0.14, 0.09, 0.85, 0.71))
+            if name == "cost":
+                title = "Spending each year"
+                _draw_spending(axes, years, original)
+            else:
+                title, target, side = shares[name]
+                _draw_share(axes, study, years, original, name)
+                _draw_target(axes, target, side)
+            _finish(axes, plan.years, title)
+            drawn.append((embedded(figure), title))
+    return drawn
+
+
+def _draw_spending(axes: Axes, years: pd.DataFrame, original: pd.DataFrame | None) -> None:
+    below = np.zeros(len(years))
+    for column, (label, colour) in PARTS.items():
+        if years[column].any():
+            axes.bar(years["year"], years[column], 0.62, below, color=colour, label=label)
+            below = below + years[column].to_numpy()
+    if original is not None:
+        axes.plot(original["year"], original["cost"], "D", **ORIGINAL)
+    _label(axes, years["year"], years["cost"], [short(cost) for cost in years["cost"]])
+    axes.set_ylim(0, 1.12 * axes.dataLim.y1)
+    unit, letter = (1e6, " M") if axes.dataLim.y1 >= 8e5 else (1, "")
+    axes.yaxis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value / unit:,g}{letter}" if value else "0")
+    )
+
+
+def _draw_share(
+    axes: Axes, study: Study, years: pd.DataFrame, original: pd.DataFrame | None, name: str
+) -> None:
+    served = years[years["evs"] > 0]
+    axes.plot(
+        served["year"],
+        served[name],
+        "o-",
+        color=BLUE,
+        markersize=4.5,
+        label="This plan",
+        clip_on=False,
+        zorder=3,
+    )
+    if original is not None:
+        before = original[original["evs"] > 0]
+        axes.plot(before["year"], before[name], "D:", **ORIGINAL)
+    _label(axes, served["year"], served[name], [service(study, year)[name] for _, year in served.iterrows()])
+    axes.yaxis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value * 100:g}%" if value < 1.001 else "")
+    )
+
+
+def _draw_target(axes: Axes, target: float, side: str) -> None:
+    if target:
+        axes.axhline(
+            target, color=VERMILION, linestyle="--", linewidth=1.2, label=f"Target: {side} {target * 100:g}%"
+        )
+    axes.set_ylim(0, min(1.12, 1.25 * max(axes.dataLim.y1, target)) or 1)
+
+
+def _label(axes: Axes, years: pd.Series, values: pd.Series, texts: list[str]) -> None:
+    if len(years) <= LABELLED_YEARS:
+        for year, value, text in zip(years, values, texts, strict=True):
+            axes.annotate(text, (year, value), (0, 5), textcoords="offset points", ha="center", fontsize=8.5)
+
+
+def _finish(axes: Axes, years: tuple[int, ...], title: str) -> None:
+    axes.set_xlim(years[0] - 0.6, years[-1] + 0.6)
+    axes.set_xticks(years[:: -(-len(years) // LABELLED_YEARS)])
+    axes.xaxis.set_major_formatter("{x:.0f}")
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.set_title(title, x=-0.155, y=1.15)
+    axes.legend(
+        loc="lower left",
+        bbox_to_anchor=(-0.165, 1.01),
+        ncols=5,
+        fontsize=8,
+        handlelength=1.4,
+        columnspacing=1,
+        handletextpad=0.5,
+        borderaxespad=0.1,
+    )

@@ -1,0 +1,1 @@
+"""A finished plan as plain data: its study, summary and layers."""

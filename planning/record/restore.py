@@ -1,0 +1,105 @@
+"""The scenario and the allocation, from the layers of a plan. No input file is needed."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geo.area import Area
+from geo.errors import InputError
+from geo.road_graph import RoadGraph
+from grid.model import Grid
+from planning.allocation import Allocation
+from planning.record.record import Record
+from planning.scenario.model import Scenario
+from planning.study.settings import Study
+
+Layers = Mapping[str, gpd.GeoDataFrame]
+SCENARIO_COLUMNS = ["cluster", "has_region", "candidate", "existing"]
+
+
+def require_layers(study: Study, layers: Layers, path: Path) -> None:
+    """Refuse a file that has lost a layer, or a field that the scenario or the allocation rests on."""
+    fields = {
+        "boundary": [],
+        "roads": ["can_host"],
+        "buses": ["bus_id", "year_added", "capacity_kw", "load_kw", *SCENARIO_COLUMNS],
+        "lines": ["from_bus", "to_bus", "year_added"],
+    }
+    for year in study.calendar_years:
+        fields[f"regions_{year}"] = ["bus_id", "evs", "requests"]
+        fields[f"clusters_{year}"] = ["cluster"]
+        fields[f"stations_{year}"] = ["bus_id", "chargers", "upgrade_kw", "units"]
+        fields[f"dg_{year}"] = ["bus_id", "kw"]
+    for name, needed in fields.items():
+        lost = [field for field in needed if name in layers and field not in layers[name]]
+        if name not in layers or lost:
+            what = (
+                f"The layer {name} of {path} has no field {lost[0]}"
+                if lost
+                else f"{path} has no layer {name}"
+            )
+            raise InputError(f"{what}. Run the plan again from its study.toml.")
+
+
+def restore_scenario(record: Record) -> Scenario:
+    """Rebuild the scenario. It rests on no station layer, so those may have been edited."""
+    study, summary, layers = record.study, record.summary, record.layers
+    buses, roads, boundary = layers["buses"], layers["roads"], layers["boundary"]
+    return Scenario(
+        study=study,
+        area=Area(boundary.geometry.iloc[0], boundary.crs),
+        roads=RoadGraph(roads.geometry.to_numpy(), roads["can_host"].to_numpy(bool), roads.crs),
+        grid=Grid(buses.drop(columns=SCENARIO_COLUMNS), layers["lines"], summary["grid"] == "synthetic"),
+        cluster=buses["cluster"].astype(int).to_numpy(np.int64) - 1,
+        has_region=buses["has_region"].to_numpy(bool),
+        candidate=buses["candidate"].to_numpy(bool),
+        existing=buses["existing"].to_numpy(np.int64),
+        demand=layers.get("demand"),
+        evs=_by_bus(record, "regions", "evs", np.int64),
+        requests=_by_bus(record, "regions", "requests", float),
+        synthetic_roads=summary["roads"] == "synthetic",
+    )
+
+
+def restore_allocation(record: Record) -> Allocation:
+    """Rebuild the allocation."""
+    return Allocation(
+        chargers=_by_bus(record, "stations", "chargers", np.int64),
+        dg_kw=_by_bus(record, "dg", "kw", float),
+        upgrade_kw=_by_bus(record, "stations", "upgrade_kw", float),
+        units=_by_bus(record, "stations", "units", np.int64),
+    )
+
+
+def _by_bus(record: Record, kind: str, column: str, dtype: type) -> Any:
+    study, layers = record.study, record.layers
+    ids = pd.Index(layers["buses"]["bus_id"])
+    values: Any = np.zeros((study.years, len(ids)), dtype=dtype)
+    for step, year in enumerate(study.calendar_years):
+        frame = layers[f"{kind}_{year}"]
+        rows = ids.get_indexer(frame["bus_id"])
+        if (rows < 0).any() or frame["bus_id"].duplicated().any() or frame[column].isna().any():
+            raise InputError(
+                f"The plan's layer {kind}_{year} has been edited. "
+                "Score edited stations with 'chargegrid evaluate', and use the plan that it writes."
+            )
+        values[step, rows] = frame[column].to_numpy(dtype)
+    return values
+
+
+def station_places(record: Record, step: int) -> pd.DataFrame:
+    """Return the id, longitude, latitude and chargers of one year's stations, in the order of their buses."""
+    chargers = restore_allocation(record).chargers[step]
+    buses = record.layers["buses"][chargers > 0].to_crs(4326).reset_index(drop=True)
+    return pd.DataFrame(
+        {
+            "bus_id": buses["bus_id"],
+            "longitude": buses.geometry.x.round(7),
+            "latitude": buses.geometry.y.round(7),
+            "chargers": chargers[chargers > 0],
+        }
+    )

@@ -1,0 +1,54 @@
+"""simulation.html with its charts, and the files beside it."""
+
+from functools import partial
+from pathlib import Path
+
+from matplotlib.axes import Axes
+
+from planning.look.colours import BLUE, VERMILION
+from planning.output.tables import write_csv
+from planning.pages.axes import as_amounts, as_shares, draw_target
+from planning.whatif.simulation.estimates import Estimates
+from planning.whatif.whatif_page import Charts, write_page
+
+TEMPLATE = Path(__file__).with_name("simulation.html")
+FIGURES = {
+    "rejection": ("Rejection", "The share of each hour's requests that are not served."),
+    "kw": ("Charging load, kW", "The mean draw of all chargers, with a busy one at its full power."),
+    "wait_high": ("Wait with high priority, minutes", "The mean wait of the EVs that are served."),
+    "wait_low": ("Wait with low priority, minutes", "The mean wait of the EVs that are served."),
+    "price": ("Price per kWh", "The mean price paid. Overloaded stations charge more."),
+    "requests": ("Requests an hour", "The whole city's requests."),
+}
+
+
+def charts(result: Estimates) -> Charts:
+    """Return each drawing with its caption. Where nobody can wait, waits are left out."""
+    places = {"wait_high": result.plan.study.waiting_high, "wait_low": result.plan.study.waiting_low}
+    return {partial(draw_hours, name): FIGURES[name][1] for name in FIGURES if places.get(name) != 0}
+
+
+def draw_hours(name: str, axes: Axes, result: Estimates) -> None:
+    """One figure through the day, with its confidence interval and the planner's value."""
+    table, scale = result.table, 60 if name.startswith("wait") else 1
+    value, lower, upper, planned = (scale * table[name + end] for end in ("", "_lower", "_upper", "_planned"))
+    middle = table["hour"] + 0.5
+    axes.plot(middle, value, ".-", color=BLUE, label="Simulated")
+    axes.fill_between(middle, lower, upper, color=BLUE, alpha=0.22, linewidth=0, label="95% interval")
+    axes.stairs(planned, range(25), baseline=None, color=VERMILION, linewidth=1.2, label="Planner")
+    if name == "rejection":
+        draw_target(axes, result.plan.study.max_rejection)
+        as_shares(axes.yaxis)
+    elif name == "kw":
+        as_amounts(axes.yaxis)
+    top = max(axes.get_ylim()[1], 1e-3) * 1.22  # leaves room for the legend
+    axes.set(title=FIGURES[name][0], xlabel="Hour", xlim=(0, 24), xticks=range(0, 25, 3), ylim=(0, top))
+    axes.legend(loc="upper left", ncols=4, columnspacing=1, handlelength=1.4, fontsize=9)
+
+
+def write_simulation(result: Estimates, folder: Path) -> None:
+    """Write simulation.csv, simulation_stations.csv and simulation.html."""
+    write_csv(result.table, folder / "simulation.csv")
+    write_csv(result.stations, folder / "simulation_stations.csv")
+    title, days = f"{result.plan.study.title}: simulated days of {result.year}", result._days
+    write_page(folder, TEMPLATE, result, charts(result), days.study, title=title, days=days)

@@ -1,0 +1,83 @@
+"""stress.html with its charts, and the files beside it."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from planning.look.colours import BLUE, GREEN, GREY, INK, ORANGE, VERMILION
+from planning.output.tables import write_csv
+from planning.pages.axes import as_amounts, as_shares, as_years, draw_outline, draw_target
+from planning.whatif.stress.chances import Chances
+from planning.whatif.whatif_page import Charts, write_page
+
+TEMPLATE = Path(__file__).with_name("stress.html")
+
+
+def draw_chances(axes: Axes, result: Chances) -> None:
+    """Each target's chance of holding, by year."""
+    table, colours = result.table, {"rejection": BLUE, "access": GREEN, "utilisation": ORANGE}
+    for name in result.targets:
+        axes.plot(table["year"], table[f"chance_{name}"], "o-", color=colours[name], label=name.capitalize())
+    if len(result.targets) > 1:
+        axes.plot(table["year"], table["chance_all"], "x:", color=INK, label="All at once")
+    draw_target(axes, result.study.confidence or 0, "Confidence wanted")
+    axes.set(title="Chance that a target holds", ylim=(-0.03, 1.03))
+    as_years(axes, result.plan.years)
+    as_shares(axes.yaxis)
+    axes.legend()
+
+
+def draw_range(name: str, title: str, axes: Axes, result: Chances) -> None:
+    """One figure's P10, P50 and P90 by year, with the plan's own."""
+    table, study = result.table, result.study
+    years, low, high = table["year"], table[f"{name}_p10"], table[f"{name}_p90"]
+    across = years if len(years) > 1 else [years[0] - 0.1, years[0] + 0.1]
+    low, high = (np.broadcast_to(edge, len(across)) for edge in (low, high))
+    axes.fill_between(across, low, high, color=BLUE, alpha=0.18, linewidth=0, label="P10 to P90")
+    axes.plot(years, table[f"{name}_p50"], ".-", color=BLUE, label="P50")
+    axes.plot(years, table[f"{name}_planned"], "o", color=VERMILION, markersize=4, label="As planned")
+    targets = {
+        "rejection": study.max_rejection,
+        "access": study.min_access,
+        "utilisation": study.min_utilisation,
+    }
+    draw_target(axes, targets.get(name, 0))
+    axes.set_title(title)
+    bottom, top = axes.get_ylim()[0] * (name == "access"), axes.get_ylim()[1]
+    axes.set_ylim(bottom, top + 0.15 * (top - bottom))  # leaves room for the legend
+    as_years(axes, result.plan.years)
+    (as_amounts if name == "evs" else as_shares)(axes.yaxis)
+    axes.legend(loc="upper left", ncols=4, columnspacing=1, handlelength=1.4, fontsize=9)
+
+
+def draw_stations(axes: Axes, result: Chances) -> None:
+    """A map of the stations, by their chance of failing in some year."""
+    plan, stations = result.plan, result.stations.sort_values("chance_ever", kind="stable")
+    places = plan.layers["buses"].set_index("bus_id").geometry.loc[stations["bus_id"]]
+    draw_outline(axes, plan.boundary)
+    size = min(max(3000 / max(len(places), 1), 3), 45)
+    dots = axes.scatter(
+        places.x, places.y, size, stations["chance_ever"], cmap="YlOrRd", vmin=0, vmax=1,
+        edgecolors=GREY, linewidths=0.3, zorder=3,
+    )  # fmt: skip
+    as_shares(axes.figure.colorbar(dots, shrink=0.8).ax.yaxis)
+    axes.set_title("Chance that a station fails in some year")
+
+
+CHARTS: Charts = {
+    draw_chances: "The share of futures in which each city-wide target holds.",
+    partial(draw_range, "evs", "EVs"): "The fleet. Eight futures in ten lie in the band.",
+    partial(draw_range, "rejection", "Rejection"): "The share of peak-hour requests that are not served.",
+    partial(draw_range, "access", "Access"): "The share of EVs near a station by road.",
+    partial(draw_range, "utilisation", "Utilisation"): "The share of chargers that are busy at the peak.",
+    draw_stations: "A station fails when it has more requests than the rejection target allows.",
+}
+
+
+def write_stress(result: Chances, folder: Path) -> None:
+    """Write stress.csv, stress_stations.csv and stress.html."""
+    write_csv(result.table, folder / "stress.csv")
+    write_csv(result.stations, folder / "stress_stations.csv")
+    write_page(folder, TEMPLATE, result, CHARTS, result.study, title=f"{result.study.title}: other futures")

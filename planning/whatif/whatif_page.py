@@ -1,0 +1,30 @@
+"""The frame of every what-if page: findings, charts, details and what is made up."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from matplotlib.axes import Axes
+
+from planning.look.wording import notices
+from planning.pages.charts import chart, embedded
+from planning.pages.page import render
+from planning.study.settings import Study
+
+Charts: TypeAlias = dict[Callable[[Axes, Any], None], str]  # each drawing of a result, with its caption
+
+
+def write_page(
+    folder: Path, template: Path, result: object, charts: Charts, study: Study, **context: Any
+) -> None:
+    """Fill a template that extends whatif.html, and write it under the same name."""
+    figures = []
+    for draw, caption in charts.items():
+        with chart() as figure:
+            draw(figure.add_subplot(), result)
+            raster = any(marks.get_rasterized() for marks in figure.axes[0].collections)
+            figures.append((embedded(figure, raster=raster), caption))
+    inputs = {"grid": study.network, "roads": study.roads}
+    made_up = notices({name: "synthetic" if given is None else "imported" for name, given in inputs.items()})
+    page = render(template, result=result, study=study, figures=figures, made_up=made_up, **context)
+    (folder / template.name).write_text(page, encoding="utf-8", errors="replace")
