@@ -26,7 +26,7 @@ def compiled(function: Function, *, allocates: bool = True, inlining: Path | Non
     """Compile with numba, cached on disk. The result releases the GIL, so threads can share the work.
 
     A function that ``allocates`` nothing is spared reference counting, through numba's private option
-    ``_nrt``: counting makes the search several times slower. A test holds that the option still works.
+    ``_nrt``: counting makes the search six times slower. A test holds that the option still works.
 
     Numba's cache notices changes to the function's own file alone. So one that is ``inlining`` code from
     a folder is cached under a name that holds that folder's checksum.

@@ -9,7 +9,8 @@ from geo.arrays import Bools, Floats, Ints
 from planning.evaluation.service import TOLERANCE, Routes, Service, find_routes, serve
 from planning.scenario.growth import mean_ev_additions
 from planning.scenario.model import Scenario
-from planning.scenario.requests import evs_by_region, peak_requests
+from planning.scenario.people import evs_by_region
+from planning.scenario.requests import peak_requests
 from planning.study.settings import MAX_EVS, Study
 
 MAX_POINTS = 2_000_000  # in a larger fleet, each point that is drawn stands for several EVs

@@ -9,7 +9,8 @@ from geo.regions import cluster_points
 from planning.scenario import growth
 from planning.scenario.city import City, grow_grid, read_city, with_place_fetched
 from planning.scenario.model import Scenario, ev_spread
-from planning.scenario.requests import evs_by_region, peak_requests
+from planning.scenario.people import evs_by_region
+from planning.scenario.requests import peak_requests
 from planning.scenario.sites import candidate_buses, existing_chargers, region_owners
 from planning.study.settings import Study
 

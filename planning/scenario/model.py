@@ -81,6 +81,11 @@ class Scenario:
         return ev_spread(self.demand, self.roads, self.area)
 
     @property
+    def ev_cluster(self) -> Ints:
+        """The cluster of each entry of ``evs``."""
+        return np.broadcast_to(self.cluster, (self.study.years, len(self.cluster)))
+
+    @property
     def cluster_count(self) -> int:
         """How many clusters there are."""
         return int(self.cluster.max()) + 1

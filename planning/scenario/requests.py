@@ -1,23 +1,12 @@
-"""From EVs on the map to each region's requests at the peak hour."""
-
-from collections.abc import Sequence
+"""From EVs to their requests at the peak hour."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from geo.arrays import Floats, Ints
 from planning.study.settings import Study
 
 # Eq. 8: each EV point sends λ_H = λ_L = 8 + (its cluster's EVs / 30) sin(2π t / 80) requests an hour.
 BASE_RATE, EVS_PER_EXTRA_REQUEST, PERIOD_H = 8, 30, 80
-
-
-def evs_by_region(points: Floats, counts: Ints, bus_xy: Floats, region_buses: Sequence[Ints]) -> Ints:
-    """Count, for each year, the first ``counts`` of the ``points`` by their nearest of that year's buses."""
-    evs = np.zeros((len(counts), len(bus_xy)), dtype=np.int64)
-    for step, (count, buses) in enumerate(zip(counts, region_buses, strict=True)):
-        evs[step, buses] = np.bincount(KDTree(bus_xy[buses]).query(points[:count])[1], minlength=len(buses))
-    return evs
 
 
 def hourly_rate(study: Study, cluster_evs: Ints | Floats) -> Floats:
@@ -30,5 +19,6 @@ def hourly_rate(study: Study, cluster_evs: Ints | Floats) -> Floats:
 
 
 def peak_requests(study: Study, evs: Ints | Floats, cluster: Ints) -> Floats:
-    """Return each region's requests at the peak hour, for yearly rows of ``evs``."""
-    return np.array([row * hourly_rate(study, np.bincount(cluster, row)).max(axis=0)[cluster] for row in evs])
+    """Return the requests at the peak hour for yearly rows of ``evs``, whose clusters may differ by year."""
+    rows = zip(evs, np.broadcast_to(cluster, evs.shape), strict=True)
+    return np.array([row * hourly_rate(study, np.bincount(of, row)).max(axis=0)[of] for row, of in rows])

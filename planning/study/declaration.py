@@ -68,6 +68,7 @@ def section(title: str) -> Callable[..., Any]:
             return value() if callable(value) else value
 
         extra: dict[str, Any] = {"section": title, "unit": unit, "defaults": defaults}
+        extra["shapes"] = more.pop("shapes", ())  # that a layer may hold; none means any vector layer
         return Field(default_factory=for_preset, description=text, json_schema_extra=extra, **more)
 
     return declare

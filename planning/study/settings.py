@@ -62,15 +62,18 @@ class Study(BaseModel):
         None, "Size the plan so that each year's city-wide targets hold in this share of other futures.",
         ge=0.5, le=0.99)
 
-    boundary: Layer = inputs(None, "The study area's polygons. Without it: the network's hull, or a disk.")
+    boundary: Layer = inputs(
+        None, "The study area's polygons. Without it: the network's hull, or a disk.",
+        shapes=("polygon", "line"))
     place: str | None = inputs(None, "A place name, to fetch its boundary and roads from OpenStreetMap.")
-    roads: Layer = inputs(None, "Road lines, or an OpenStreetMap or GraphML file. Without it: random roads.")
+    roads: Layer = inputs(
+        None, "Road lines, or an OpenStreetMap or GraphML file. Without it: random roads.", shapes=("line",))
     network: str | None = inputs(None, "A real grid: pandapower JSON, OpenDSS, or bus and line layers.")
     demand: Layer = inputs(
         None, "Points, lines or polygons that say where the EVs are. Without it: along the roads.")
     demand_field: str | None = inputs(None, "The demand layer's weight, such as population or traffic.")
     existing: Layer = inputs(None, "Charging stations that already stand.")
-    exclude: Layer = inputs(None, "Polygons in which nothing may be built.")
+    exclude: Layer = inputs(None, "Polygons in which nothing may be built.", shapes=("polygon",))
     candidates: Layer = inputs(
         None, "The only places to build: the buses in these polygons or nearest these points.")
 

@@ -12,7 +12,8 @@ from planning.scenario.build import populate
 from planning.scenario.city import read_city
 from planning.scenario.growth import mean_bus_additions, mean_ev_additions
 from planning.scenario.model import Scenario, ev_spread
-from planning.scenario.requests import evs_by_region, peak_requests
+from planning.scenario.people import evs_by_region
+from planning.scenario.requests import peak_requests
 
 BUS_LEVELS, EV_LEVELS = 3, 5  # the most in a year
 RESOLUTION = 0.01  # a count gets one level for each such share of it that its standard deviation makes up

@@ -106,8 +106,9 @@ def _hours_of_day(scenario: Scenario, step: int, steady: bool) -> list[Scenario]
     """Return, for each hour, the scenario with that hour's requests in place of the peak's."""
     if steady:
         return [scenario] * 24
-    rates = hourly_rate(scenario.study, np.bincount(scenario.cluster, scenario.evs[step]))
-    return [replace(scenario, requests=scenario.evs * rate[scenario.cluster]) for rate in rates]
+    cluster = scenario.ev_cluster[step]
+    rates = hourly_rate(scenario.study, np.bincount(cluster, scenario.evs[step]))
+    return [replace(scenario, requests=scenario.evs * rate[cluster]) for rate in rates]
 
 
 def _setup(study: Study, hours: list[Service], days: int, stay_cv: float | None) -> Days:
