@@ -11,7 +11,7 @@ from geo.arrays import Floats
 
 BLANKS = frozenset({
     "", "-", "--", "–", "—", ".", "?", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "<null>", "<na>",
-    "\\n", "unknown", "unbekannt", "k.a.", "k. a.", "keine angabe", "inconnu", "n.d.", "nd",
+    "nat", "\\n", "unknown", "unbekannt", "k.a.", "k. a.", "keine angabe", "inconnu", "n.d.", "nd",
 })  # fmt: skip
 _FORMS = {  # for each decimal mark, the numbers written with it
     ".": re.compile(r"[+-]?(([1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d+)(\.\d*)?|\.\d+)(e[+-]?\d+)?"),
@@ -26,11 +26,24 @@ def key(name: object) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", str(name)).casefold()))
 
 
+@lru_cache(maxsize=4096)
+def words_in(name: object) -> frozenset[str]:
+    """Return the `key` of each word in a name such as ``siteCost2030`` or ``DEA_STALLS``."""
+    text = re.sub(r"\b([kKM])(W|VA)", lambda unit: unit[0].lower(), str(name).replace("_", " "))
+    text = unicodedata.normalize("NFC", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
+    return frozenset(map(key, re.findall(r"[^\W\d]+|\d+", text)))
+
+
 def find_column(columns: Iterable[str], *names: str) -> str | None:
     """Return the column that has the first of ``names``, however it is spelt. An exact match wins."""
     columns = list(columns)
     keys = {key(column): column for column in reversed(columns)}
     return next((name if name in columns else keys[key(name)] for name in names if key(name) in keys), None)
+
+
+def plain(cell: object) -> object:
+    """Turn 3.0 back into 3: a blank cell makes floats of a column of whole numbers."""
+    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
 
 
 def tidy(cell: object) -> str:

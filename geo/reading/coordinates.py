@@ -10,7 +10,7 @@ import shapely
 
 from geo.arrays import Floats, Shapes
 from geo.errors import InputError
-from geo.reading.cells import find_column, key, marks_that_fit, tidy, to_numbers
+from geo.reading.cells import find_column, marks_that_fit, tidy, to_numbers, words_in
 from geo.reading.options import ReadOptions
 from geo.reading.rows import Rows
 from geo.words import listed
@@ -92,7 +92,7 @@ def _axis_columns(columns: Iterable[str]) -> tuple[str, str] | None:
     for x_names, y_names in _AXES:
         if (x := find_column(columns, *x_names)) and (y := find_column(columns, *y_names)):
             return x, y
-    words = {c: {key(word) for word in re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", str(c))} for c in columns}
+    words = {c: words_in(c) for c in columns}
     for x_words, y_words in _AXIS_WORDS:
         xs, ys = ([c for c in columns if words[c] & wanted] for wanted in (x_words, y_words))
         if len(xs) == len(ys) == 1 and xs != ys:

@@ -45,14 +45,25 @@ def read_layer(
     return rows.frame.reset_index(drop=True)
 
 
-def load_layer(source: Source, role: str, kinds: tuple[int, ...], options: ReadOptions, log: Log) -> Rows:
-    """Read a layer, keeping its count of dropped rows. ``kinds`` picks among a file's several layers."""
+def load_layer(
+    source: Source,
+    role: str,
+    kinds: tuple[int, ...],
+    options: ReadOptions,
+    log: Log,
+    *,
+    amenity: str | None = None,
+) -> Rows:
+    """Read a layer, keeping its count of dropped rows.
+
+    ``kinds`` picks among a file's several layers, and ``amenity`` among an OpenStreetMap extract's features.
+    """
     if isinstance(source, str | Path):
         file, layer = split_source(source)
         path = local_path(file, role)
         label = label_of(role, path.name + (f"::{layer}" if layer else ""))
         with tempfile.TemporaryDirectory(prefix="chargegrid-", ignore_cleanup_errors=True) as scratch:
-            rows = _from_file(path, layer, Request(label, kinds, options, Path(scratch)), log)
+            rows = _from_file(path, layer, Request(label, kinds, options, Path(scratch), amenity), log)
     else:
         rows = rows_of_frame(source, label_of(role, "given as a frame"))
     if not isinstance(rows.frame, gpd.GeoDataFrame):

@@ -9,17 +9,20 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import shapely
 
 from geo.area import Area
 from geo.errors import InputError, import_extra
 from geo.junctions import MARGIN_M
 from geo.log import Log
 from geo.reading.layers import rows_of_frame
+from geo.reading.osm_tags import ACCESS_TAGS, CAR_PARK_TAGS
 from geo.reading.roads import drivable_roads
 
 BUSY_RETRIES = 2  # OSMnx waits about a minute before each, and by itself would never give up
 _SERVERS = {"nominatim_url": "CHARGEGRID_NOMINATIM_URL", "overpass_url": "CHARGEGRID_OVERPASS_URL"}
-_TAGS = ["highway", "access", "vehicle", "motor_vehicle", "motorcar", "motorroad", "oneway", "junction"]
+_TAGS = ["highway", "name", "ref", "motorroad", "oneway", "junction", *ACCESS_TAGS]
+USER_AGENT = "chargegrid (a planner of EV charging stations, through OSMnx)"
 
 
 class _ReplyError(Exception):
@@ -31,19 +34,7 @@ def fetch_place(name: str, *, log: Log | None = None) -> tuple[gpd.GeoDataFrame,
     log = log or Log()
     if not name.strip():
         raise InputError('--place is empty. Give a name such as "Piedmont, California".')
-    osmnx = import_extra("osmnx", extra="osm", purpose="--place")
-    settings = {
-        setting: os.environ[variable] for setting, variable in _SERVERS.items() if os.getenv(variable)
-    }
-    hooks = osmnx.settings.requests_kwargs | {"hooks": {"response": _reply_check(log)}}
-    with _changed(
-        osmnx.settings,
-        use_cache=True,
-        cache_folder=_cache_folder(),
-        requests_kwargs=hooks,
-        useful_tags_way=_TAGS,
-        **settings,
-    ):
+    with _osmnx(log) as osmnx:
         log.progress("Finding the place")
         with _explained(f"No boundary was found for --place '{name}'"):
             found = osmnx.geocode_to_gdf(name)
@@ -59,6 +50,39 @@ def fetch_place(name: str, *, log: Log | None = None) -> tuple[gpd.GeoDataFrame,
             )
             edges = osmnx.graph_to_gdfs(graph, nodes=False)
     return found[["geometry"]], drivable_roads(rows_of_frame(edges, f"Roads ({name})"), area, log)
+
+
+def fetch_car_parks(outline: shapely.Geometry, *, log: Log | None = None) -> gpd.GeoDataFrame:
+    """Return the car parks within a polygon in longitude and latitude, as `read_places` takes them."""
+    log = log or Log()
+    log.progress("Downloading car parks")
+    with _osmnx(log) as osmnx, _explained("No car parks were fetched for --place", "--sites a file"):
+        found = osmnx.features_from_polygon(outline, {"amenity": "parking"})
+    ids = [f"{kind}/{number}" for kind, number in found.index]
+    tags = [tag for tag in ("amenity", *ACCESS_TAGS, *CAR_PARK_TAGS) if tag in found]
+    return found[[*tags, "geometry"]].assign(osm_id=ids).reset_index(drop=True)
+
+
+@contextmanager
+def _osmnx(log: Log) -> Iterator[Any]:
+    """Import OSMnx, and change its global settings for a while."""
+    osmnx = import_extra("osmnx", extra="osm", purpose="--place")
+    settings = {
+        "use_cache": True,
+        "cache_folder": _cache_folder(),
+        "requests_kwargs": osmnx.settings.requests_kwargs | {"hooks": {"response": _reply_check(log)}},
+        "useful_tags_way": _TAGS,
+        "http_user_agent": USER_AGENT,  # Nominatim's policy asks for the application's name
+        "http_referer": USER_AGENT,
+        "doh_url_template": None,  # or a private server's name goes to a public resolver when DNS fails
+        **{setting: os.environ[variable] for setting, variable in _SERVERS.items() if os.getenv(variable)},
+    }
+    before = {name: getattr(osmnx.settings, name) for name in settings}
+    vars(osmnx.settings).update(settings)
+    try:
+        yield osmnx
+    finally:
+        vars(osmnx.settings).update(before)
 
 
 def _reply_check(log: Log) -> Callable[..., None]:
@@ -82,7 +106,7 @@ def _reply_check(log: Log) -> Callable[..., None]:
 
 
 @contextmanager
-def _explained(failure: str) -> Iterator[None]:
+def _explained(failure: str, instead: str = "--boundary and --roads") -> Iterator[None]:
     """Turn what OSMnx and ``requests`` raise into one message."""
     import requests
 
@@ -101,20 +125,9 @@ def _explained(failure: str) -> Iterator[None]:
                 reply.unlink(missing_ok=True)
             detail = str(error)[:150].split(". ")[0].rstrip(".")
             cause = f"the reply holds nothing usable ({detail}). Name a town or a district"
-        raise InputError(f"{failure}: {cause}, or give --boundary and --roads.") from error
+        raise InputError(f"{failure}: {cause}, or give {instead}.") from error
 
 
 def _cache_folder() -> Path:
     default = Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache")
     return Path(os.getenv("XDG_CACHE_HOME") or os.getenv("LOCALAPPDATA") or default) / "chargegrid" / "osm"
-
-
-@contextmanager
-def _changed(settings: Any, **values: Any) -> Iterator[None]:
-    """Change OSMnx's global settings for a while."""
-    before = {name: getattr(settings, name) for name in values}
-    vars(settings).update(values)
-    try:
-        yield
-    finally:
-        vars(settings).update(before)

@@ -13,7 +13,9 @@ from geo.junctions import MARGIN_M
 from geo.log import Log
 from geo.reading.cells import key
 from geo.reading.layers import LINES, load_layer
+from geo.reading.names import street_names
 from geo.reading.options import DETECT, ReadOptions, Source
+from geo.reading.osm_tags import ACCESS_TAGS
 from geo.reading.placing import move_to, warn_if_partial
 from geo.reading.rows import Rows
 
@@ -36,14 +38,16 @@ _MOTORWAY_WORDS = _MOTORWAYS | frozenset(
     {"freeway", "freeways", "interstate", "expressway", "ramp", "autobahn", "bundesautobahn"}
     | {"autoroute", "autoroutier", "bretelle"}
 )
-_ACCESS_TAGS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the first that is set decides
 _CLOSED = frozenset({"no", "private", "agricultural", "forestry", "emergency", "military", "bus", "psv"})
 
 
 def read_roads(
     source: Source, area: Area, *, options: ReadOptions = DETECT, log: Log | None = None
 ) -> gpd.GeoDataFrame:
-    """Read the drivable lines in and around the area, in its CRS. ``can_host`` is false on motorways."""
+    """Read the drivable lines in and around the area, in its CRS.
+
+    ``can_host`` is false on motorways, and ``name`` is None where unknown.
+    """
     log = log or Log()
     rows = load_layer(source, "roads", (LINES,), options, log)
     roads = drivable_roads(rows, area, log)
@@ -71,7 +75,11 @@ def drivable_roads(rows: Rows, area: Area, log: Log) -> gpd.GeoDataFrame:
     else:
         rows.report(log, "None is marked as a motorway, so any may take a bus.")
     ids = {"osm_id": rows.frame[osm_id].astype(str).to_numpy()} if osm_id else {}  # keeps the credit
-    return gpd.GeoDataFrame({"can_host": can_host, **ids}, geometry=rows.shapes, crs=area.crs)
+    return gpd.GeoDataFrame(
+        {"can_host": can_host, "name": street_names(rows, log).to_numpy(), **ids},
+        geometry=rows.shapes,
+        crs=area.crs,
+    )
 
 
 def _drop_undrivable(rows: Rows) -> None:
@@ -83,7 +91,7 @@ def _drop_undrivable(rows: Rows) -> None:
             for_cars | _NOT_FOR_CARS - {"no"}
         ):  # else it holds numbers, or yes and no
             rows.keep([bool(c & for_cars) or not c & _NOT_FOR_CARS for c in classes], "not roads for cars")
-            access = zip(*(_tag(rows, tag) for tag in _ACCESS_TAGS), strict=True)
+            access = zip(*(_tag(rows, tag) for tag in ACCESS_TAGS), strict=True)
             rows.keep([not next(filter(None, tags), {"yes"}) <= _CLOSED for tags in access], "closed to cars")
             return
 

@@ -1,6 +1,8 @@
 """An input's rows on their way in, with a count of those dropped and why."""
 
+import re
 from collections import Counter
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
@@ -11,8 +13,10 @@ from numpy.typing import ArrayLike
 from geo.arrays import Bools, Floats, Shapes
 from geo.errors import InputError
 from geo.log import Log
-from geo.reading.cells import find_column, key, marks_that_fit, tidy, to_numbers
+from geo.reading.cells import find_column, key, marks_that_fit, plain, tidy, to_numbers, words_in
 from geo.words import listed
+
+SHAPEFILE_LETTERS = 10  # a Shapefile cuts the names of its columns to this length
 
 
 @dataclass
@@ -54,8 +58,19 @@ class Rows:
         log.note(f"{self.label}: {self.summary()}. {outcome}".rstrip())
 
     def find(self, *names: str) -> str | None:
-        """Return the column that has the first of ``names``, if any."""
-        return find_column(self.frame.columns, *names)
+        """Return the column that has the first of ``names``, whole or else as a Shapefile cuts it."""
+        columns = self.frame.columns
+        if found := find_column(columns, *names):
+            return found
+        if any(len(column) > SHAPEFILE_LETTERS for column in columns):
+            return None
+        cut = [column for column in columns if len(column.encode(errors="replace")) >= SHAPEFILE_LETTERS]
+        return next((c for name in names for c in cut if key(c) and key(name).startswith(key(c))), None)
+
+    def find_all(self, words: Set[str], *, unless: Set[str] = frozenset()) -> list[str]:
+        """Return the columns whose name has one of ``words`` and none of ``unless``, shortest first."""
+        found = [c for c in self.frame.columns if words_in(c) & words and not words_in(c) & unless]
+        return sorted(found, key=lambda column: len(words_in(column)))
 
     def require(self, name: str, setting: str) -> str:
         """Return the column that a setting names."""
@@ -73,10 +88,36 @@ class Rows:
         """Return the `key` of each cell in the first of ``names``. All are empty without such a column."""
         if (column := self.find(*names)) is None:
             return pd.Series("", index=self.frame.index, dtype=object)
-        cells = [_whole(cell) for cell in self.frame[column]]
+        cells = [plain(cell) for cell in self.frame[column]]
         return pd.Series(
             [key(cell) if tidy(cell) else "" for cell in cells], index=self.frame.index, dtype=object
         )
+
+    def texts(self, column: str | None) -> pd.Series:
+        """Return a column as text on one line, None where blank or absent."""
+        cells = [None] * len(self.frame) if column is None else self.frame[column]
+        texts = [str(plain(cell)) for cell in cells]
+        clean = {text: " ".join(re.sub(r"[\0-\x1f\x7f]", " ", text).split()) for text in set(texts)}
+        clean = {text: line for text, line in clean.items() if tidy(line)}
+        return pd.Series([clean.get(text) for text in texts], index=self.frame.index, dtype=object)
+
+    def amounts(
+        self, column: str | None, units: Mapping[str, float], *, bare: float = 1, strict: bool = True
+    ) -> Floats:
+        """Return `numbers` that may carry a unit, each times its factor in ``units``, or else ``bare``."""
+        if column is None or pd.api.types.is_numeric_dtype(self.frame[column]):
+            return self.numbers(column) * bare
+        unit = "|".join(map(re.escape, sorted(units, key=len, reverse=True)))
+        form = re.compile(rf"({unit})?\s*([-+]?[\d.,]+)\s*({unit})?")
+        found = [(cell, form.fullmatch(tidy(cell))) for cell in self.frame[column]]
+        cells = pd.Series([match[2] if match else cell for cell, match in found], self.frame.index, object)
+        factors = [units.get(match[1] or match[3], bare) if match else bare for _, match in found]
+        return Rows(cells.to_frame(column), self.label, self.marks).numbers(column, strict=strict) * factors
+
+    def holds_numbers(self, column: str) -> bool:
+        """Tell whether most of a column's filled cells begin as numbers do, with or without a currency."""
+        cells = self.texts(column).dropna()
+        return bool(2 * sum(bool(re.match(r"([A-Z]{3})?\W{0,3}\d", cell)) for cell in cells) > len(cells))
 
     def numbers(self, column: str | None, *, strict: bool = True) -> Floats:
         """Return a column as numbers, NaN where blank or absent. Other text is an error if ``strict``."""
@@ -109,10 +150,5 @@ class Rows:
         """Stop at the first bad cell, if there is one."""
         if bad.any():
             row = int(np.argmax(bad))
-            value = str(_whole(self.frame[column].iloc[row]))[:60]
+            value = str(plain(self.frame[column].iloc[row]))[:60]
             raise InputError(f"{self.label}, row {self.frame.index[row]}: '{value}' in '{column}' {fault}.")
-
-
-def _whole(cell: object) -> object:
-    """Turn 3.0 back into 3: a blank cell makes floats of a column of whole numbers."""
-    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell

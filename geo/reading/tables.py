@@ -5,6 +5,7 @@ import io
 import re
 import warnings
 from collections import Counter
+from collections.abc import Collection
 from itertools import islice
 from pathlib import Path
 
@@ -27,8 +28,16 @@ HEAD_ROWS = 200  # the header is sought among these
 Records = list[tuple[int, list[str]]]  # the number and the cells of each row that is not empty
 
 
-def load_table(path: Path, sheet: str | None, label: str, options: ReadOptions, log: Log) -> Rows:
-    """Read a table, keeping its row numbers and its count of dropped rows."""
+def load_table(
+    path: Path,
+    sheet: str | None,
+    label: str,
+    options: ReadOptions,
+    log: Log,
+    *,
+    as_text: Collection[str] = (),
+) -> Rows:
+    """Read a table, with its row numbers and count of dropped rows. Columns in ``as_text`` hold ids."""
     if path.suffix.lower() in (".xls", ".ods", ".numbers"):
         raise InputError(f"{label} is in a spreadsheet format that is not read. Save it as .xlsx or .csv.")
     if path.suffix.lower() in WORKBOOKS:
@@ -42,7 +51,7 @@ def load_table(path: Path, sheet: str | None, label: str, options: ReadOptions, 
     if start:
         log.note(f"{label}: the header is row {records[start][0]}. The rows above it were taken as titles.")
     rows = _framed(records[start][1], records[start + 1 :], label)
-    _convert_numbers(rows, separator)
+    _convert_numbers(rows, separator, {key(name) for name in as_text})
     return rows
 
 
@@ -152,10 +161,14 @@ def _framed(header: list[str], body: Records, label: str) -> Rows:
     return rows
 
 
-def _convert_numbers(rows: Rows, separator: str) -> None:
+def _convert_numbers(rows: Rows, separator: str, text_keys: set[str]) -> None:
     """Convert the columns of plain numbers. Those that show their decimal mark decide for the others."""
     frame = rows.frame
-    fitting = {name: marks_that_fit(map(tidy, frame[name].dropna().unique())) for name in frame}
+    fitting = {
+        name: marks_that_fit(map(tidy, frame[name].dropna().unique()))
+        for name in frame
+        if key(name) not in text_keys
+    }
     shown = {marks for marks in fitting.values() if len(marks) == 1}
     rows.marks = shown.pop() if len(shown) == 1 else ".," if separator == ";" else ""
     converted = {}

@@ -41,12 +41,16 @@ _KINDS = {"Point": 0, "LineString": 1, "Curve": 1, "Polygon": 2, "Surface": 2}
 
 @dataclass(frozen=True)
 class Request:
-    """What one read is after. ``kinds`` holds the wanted dimensions; ``scratch`` lasts until it ends."""
+    """What one read is after. ``kinds`` holds the wanted dimensions; ``scratch`` lasts until it ends.
+
+    ``amenity`` is what to take from an OpenStreetMap extract, other than roads.
+    """
 
     label: str
     kinds: tuple[int, ...]
     options: ReadOptions
     scratch: Path
+    amenity: str | None = None
 
 
 def read_vector(path: Path, layer: str | None, request: Request, log: Log) -> pd.DataFrame:
@@ -62,7 +66,7 @@ def read_vector(path: Path, layer: str | None, request: Request, log: Log) -> pd
         if not re.match(_SIGNATURES[suffix], head):
             raise InputError(f"{label} is damaged, or is not a {suffix} file. Download or export it again.")
     if suffix in OSM and layer is None:
-        return gdal_read(path, label, log, sql=_osm_query(kinds, label))
+        return _read_osm(path, request, log)
     if suffix == ".gml":
         settings = {"DOWNLOAD_SCHEMA": "NO", "WRITE_GFS": "NO"}
     if "!" in str(path) or (suffix == ".shp" and not _sidecar(path, ".shx")):
@@ -137,10 +141,22 @@ def _sidecar(path: Path, suffix: str) -> bool:
     return path.with_suffix(suffix).exists() or path.with_suffix(suffix.upper()).exists()
 
 
-def _osm_query(kinds: tuple[int, ...], label: str) -> str:
-    if kinds != (1,):
-        raise InputError(f"{label} is an OpenStreetMap extract, which is read only as roads. Give a layer.")
-    return "SELECT highway, other_tags FROM lines WHERE highway IS NOT NULL"
+def _read_osm(path: Path, request: Request, log: Log) -> pd.DataFrame:
+    label, amenity = request.label, request.amenity
+    if amenity:
+        tag = f'%"amenity"=>"{amenity}"%'
+        queries = [
+            f"SELECT name, other_tags FROM points WHERE other_tags LIKE '{tag}'",
+            f"SELECT name, amenity, other_tags FROM multipolygons WHERE amenity = '{amenity}'",
+        ]
+    elif request.kinds == (1,):
+        queries = ["SELECT name, highway, other_tags FROM lines WHERE highway IS NOT NULL"]
+    else:
+        raise InputError(
+            f"{label} is an OpenStreetMap extract, which gives only roads, sites or chargers. Give a layer."
+        )
+    frames = [gdal_read(path, label, log, sql=sql, USE_CUSTOM_INDEXING="NO") for sql in queries]
+    return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
 
 
 def _choose(

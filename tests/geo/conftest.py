@@ -1,3 +1,5 @@
+from xml.etree import ElementTree
+
 import geopandas as gpd
 import pyproj
 import pytest
@@ -39,5 +41,43 @@ def saved(tmp_path):
         path = tmp_path / name
         path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
         return path
+
+    return save
+
+
+@pytest.fixture
+def osm_elements():
+    """Call with a layer of points, lines and polygons: returns its nodes and ways as Overpass lists them."""
+
+    def convert(layer):
+        nodes, ways = [], []
+        for _, row in layer.to_crs(4326).iterrows():
+            xy, first = shapely.get_coordinates(row.geometry).tolist(), len(nodes) + 1
+            ids = [first + xy.index(pair) for pair in xy]
+            nodes += [{"type": "node", "id": first + n, "lon": x, "lat": y} for n, (x, y) in enumerate(xy)]
+            tags = row.drop("geometry").dropna().to_dict()
+            if len(xy) == 1:
+                nodes[-1]["tags"] = tags
+            else:
+                ways.append({"type": "way", "id": len(ways) + 1, "nodes": ids, "tags": tags})
+        return nodes + ways
+
+    return convert
+
+
+@pytest.fixture
+def osm_file(saved, osm_elements):
+    """Call with a layer, or with a list of elements: returns the path of an .osm file."""
+
+    def save(source):
+        root = ElementTree.Element("osm", version="0.6")
+        for element in source if isinstance(source, list) else osm_elements(source):
+            plain = {name: str(element[name]) for name in element.keys() - {"type", "nodes", "tags"}}
+            child = ElementTree.SubElement(root, element["type"], plain)
+            for node in element.get("nodes", []):
+                ElementTree.SubElement(child, "nd", ref=str(node))
+            for tag, value in element.get("tags", {}).items():
+                ElementTree.SubElement(child, "tag", k=tag, v=value)
+        return saved("extract.osm", ElementTree.tostring(root))
 
     return save

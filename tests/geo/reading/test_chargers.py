@@ -130,5 +130,10 @@ def test_impossible_counts_are_refused(placed, town, count):
 )
 def test_no_station_is_a_warning(saved, town, log, name, text):
     stations = read_chargers(saved(name, text), town, charger_class="ac", log=log)
-    assert (len(stations), list(stations), stations.crs) == (0, ["chargers", "geometry"], town.crs)
+    assert (len(stations), list(stations), stations.crs) == (0, ["chargers", "name", "geometry"], town.crs)
     assert "no station" in log.warnings[0]
+
+
+def test_stations_keep_their_names(placed, town):
+    layer = placed("POINT (5 5)", "POINT (50 5)", Operator_Name=["A", "B"], Station_Name=["Town hall", None])
+    assert read_chargers(layer, town, charger_class="ac")["name"].tolist() == ["Town hall", None]

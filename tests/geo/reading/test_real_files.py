@@ -6,6 +6,8 @@ from geo.errors import InputError
 from geo.reading.boundary import read_area
 from geo.reading.chargers import read_chargers
 from geo.reading.demand import read_demand
+from geo.reading.districts import read_districts
+from geo.reading.places import read_places
 from geo.reading.roads import read_roads
 
 
@@ -56,3 +58,26 @@ def test_porto_alegres_extract_covers_part_of_the_city(data, log):
     area = read_area(data / "porto_alegre/porto_alegre_derived.geojson")
     read_roads(data / "porto_alegre/poa_osm.pbf", area, log=log)
     assert "covers only part" in log.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "one"),
+    [
+        ("pittsburgh/population.gpkg", 90, "Chateau"),
+        ("seattle_sites/council_districts.gpkg", 7, "Council District 1"),
+        ("dundee/wards.json", 8, "Lochee"),
+        ("paris/paris_arrondissements.geojson", 20, "Louvre"),
+        ("boundaries/chennai_wards.kml", 201, "119"),
+    ],
+)
+def test_districts(data, name, count, one):
+    districts = read_districts(data / name, read_area(data / name))
+    assert len(districts) == count
+    assert one in districts["district"].tolist()
+
+
+def test_seattles_car_parks(data):
+    area = read_area(data / "seattle/city-limits.geojson")
+    places = read_places(data / "seattle_sites/car_parks.geojson", area, role="sites")
+    bays = places["max_chargers"]
+    assert (places["name"].count(), (bays == 0).sum(), bays.isna().sum()) == (682, 42, 5)

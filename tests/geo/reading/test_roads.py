@@ -86,3 +86,22 @@ def test_roads_just_outside_stay_and_partial_cover_is_told(placed, town, log):
 def test_no_roads_inside_is_an_error(placed, town, shape, cause):
     with pytest.raises(InputError, match=cause):
         read_roads(placed(shape), town)
+
+
+@pytest.mark.parametrize(
+    ("columns", "name"),
+    [
+        ({"NAME": "Mill", "FULLNAME": "N Mill  St"}, "N Mill St"),
+        ({"from_street_name": "Oak St", "STNAME_ORD": "MILL ST"}, "MILL ST"),
+        ({"name": "['Oak St', 'Mill St']"}, "Mill St"),
+        ({"name": ["Oak St", "Mill St"]}, "Mill St"),
+        ({"names": {"primary": "Mill St"}}, "Mill St"),
+        ({"names": '{ "primary": "Mill St", "common": null }'}, "Mill St"),
+        ({"nom_voie_g": "Rue du Moulin"}, "Rue du Moulin"),
+        ({"name1": "Mill Lane"}, "Mill Lane"),
+        ({"street": 1204, "owner_name": "City", "district_name": "West"}, None),
+    ],
+)
+def test_names_of_streets(placed, town, columns, name):
+    layer = placed(*parallel(2), **{column: [cell, None] for column, cell in columns.items()})
+    assert read_roads(layer, town)["name"].tolist() == [name, None]
