@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import gzip
 import io
+import subprocess
 import sys
 import tarfile
 import zipfile
@@ -26,6 +27,8 @@ def build(out: Path, details: dict[str, str]) -> None:
     del files["package.py"]
     for name, value in {"version": settings["project"]["version"], **details}.items():
         files["metadata.txt"] += f"{name}={' '.join(value.split())}\n".encode()
+    declare = [sys.executable, "-c", "import planning.cli.plugin_dialogs as d; print(d.declarations())"]
+    files["declarations.json"] = subprocess.check_output(declare, cwd=ROOT)
     files["LICENSE"] = (ROOT / "LICENSE").read_bytes()
     files["engine/chargegrid.tar.gz"] = _engine_source(packages)
     out.parent.mkdir(parents=True, exist_ok=True)

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
     QgsProcessingParameterFolderDestination,
 )
 from qgis.PyQt.QtGui import QIcon
@@ -17,8 +18,9 @@ from qgis.PyQt.QtGui import QIcon
 from ..engine.command import run_engine
 from ..engine.location import PLUGIN, find_engine
 from ..folders import free_folder
+from .parameters import DECLARED, Parameter, build
 from .plans import PLAN, plan_folder
-from .settings import Parameter, as_text
+from .values import as_text
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -48,16 +50,19 @@ class Algorithm(QgsProcessingAlgorithm):
 
 
 class Command(Algorithm):
-    """Runs the engine's command of the same name. Each parameter becomes the flag of its name.
+    """Runs the engine's command of the same name. Its arguments are the dialog's parameters.
 
-    ``FILE`` is the result that QGIS may have open from an earlier run.
+    ``FILE`` is the result that QGIS may have open from an earlier run. Those of ``TOP`` that the command has
+    come first, the rest go under Advanced, and the settings of the ``UNUSED`` sections are left out.
     """
 
     FILE: str
+    TOP: tuple[str, ...]
+    UNUSED: tuple[str, ...] = ()
 
-    def inputs(self) -> list[Parameter]:
-        """Return the parameters, but for the output folder."""
-        raise NotImplementedError
+    def special(self) -> list[Parameter]:
+        """Return the parameters that need more than their declaration says."""
+        return []
 
     def outputs(self) -> list[Any]:
         """Return the definitions of what `collect` gives."""
@@ -70,7 +75,14 @@ class Command(Algorithm):
         raise NotImplementedError
 
     def initAlgorithm(self, config: Any = None) -> None:
-        for parameter in self.inputs():
+        declared = {one["name"]: one for one in DECLARED[self.NAME] if one.get("section") not in self.UNUSED}
+        layers = [name for name, one in declared.items() if one["kind"] == "layer"]
+        made = {name: build(one, layers) for name, one in declared.items()}
+        made.update({parameter.name(): parameter for parameter in self.special()})
+        for name in filter(made.__contains__, self.TOP):
+            self.addParameter(made.pop(name))
+        for parameter in made.values():
+            parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
             self.addParameter(parameter)
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Output folder"))
         for output in self.outputs():
@@ -84,15 +96,12 @@ class Command(Algorithm):
         folder = free_folder(asked, self.FILE, context.project(), feedback)
         with tempfile.TemporaryDirectory(prefix="chargegrid-") as scratch:
             arguments = [self.NAME]
-            for parameter in self.inputs():
-                name = parameter.name()
-                if name == PLAN:
+            for declared in DECLARED[self.NAME]:
+                parameter, flag = self.parameterDefinition(declared["name"]), declared["flag"]
+                if declared["name"] == PLAN:
                     arguments.append(str(plan_folder(self, parameters, context, feedback)))
-                    continue
-                text = as_text(parameter, parameters, Path(scratch), context, feedback)
-                if text:
-                    arguments.append(
-                        text if name == "STUDY" else f"--{name.lower().replace('_', '-')}={text}"
-                    )
+                elif parameter is not None:
+                    text = as_text(parameter, parameters, Path(scratch), context, feedback)
+                    arguments += [f"{flag}={text}" if flag else text] if text else []
             run_engine(engine, [*arguments, f"--out={folder}"], feedback)
         return {"OUTPUT": str(folder), **self.collect(folder, context, feedback)}

@@ -2,18 +2,12 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-from typing import Any
-
-from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingParameterFeatureSource
-
-from .base import Command
-from .plans import collect_plan, plan_outputs, plan_parameter
-from .settings import POINTS, Parameter, column, whole
+from .plan import Plan
 
 
-class Evaluate(Command):
-    NAME, TITLE, FILE = "evaluate", "Evaluate stations", "plan.gpkg"
+class Evaluate(Plan):
+    NAME, TITLE, PREFIX = "evaluate", "Evaluate stations", "Your stations: "
+    TOP = ("STATIONS", "PLAN", "CHARGERS_FIELD", "YEAR_FIELD", "DEFAULT_CHARGERS")
     HELP = (
         "Scores stations that you chose on a plan's city, grid and EVs, finds the generation that they need, "
         "and reports them beside the plan.",
@@ -23,20 +17,3 @@ class Evaluate(Command):
         "<b>Any other layer</b> takes the place of the plan's stations. One with no year opens in the first.",
         "Each station is tied to the nearest bus of the grid.",
     )
-
-    def inputs(self) -> list[Parameter]:
-        return [
-            QgsProcessingParameterFeatureSource("STATIONS", "Stations", [POINTS]),
-            plan_parameter("the stations' own, or the one on the map"),
-            column("CHARGERS_FIELD", "Field with the number of chargers", "STATIONS"),
-            column("YEAR_FIELD", "Field with the opening year", "STATIONS"),
-            whole("DEFAULT_CHARGERS", "Chargers where there is no number (otherwise 2)", 1, 10_000),
-        ]
-
-    def outputs(self) -> list[Any]:
-        return plan_outputs()
-
-    def collect(
-        self, folder: Path, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> dict[str, Any]:
-        return collect_plan(folder, "Your stations: ", context, feedback)

@@ -9,11 +9,12 @@ from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessing
 
 from ..results import load_geopackage
 from .base import Command
-from .settings import Parameter, study_parameters
 
 
 class Grid(Command):
     NAME, TITLE, FILE = "grid", "Generate a grid", "grid.gpkg"
+    TOP = ("BOUNDARY", "ROADS", "DEMAND", "DEMAND_FIELD", "YEARS", "STUDY")
+    UNUSED = ("Drivers", "Stations", "Money", "Targets", "Prices")
     HELP = (
         "Generates a synthetic distribution grid: radial feeders that follow the roads and grow each year. "
         "It resembles a real grid, but it is not your city's.",
@@ -21,12 +22,6 @@ class Grid(Command):
         "study file, or else from the defaults.",
         "Each bus and line has the year that it was added, which the temporal controller follows.",
     )
-
-    def inputs(self) -> list[Parameter]:
-        return study_parameters(
-            "BOUNDARY", "ROADS", "DEMAND", "DEMAND_FIELD", "YEARS", "STUDY", "PLACE", "RADIUS_KM", "CRS",
-            "START_YEAR", "BUSES", "SEED",
-        )  # fmt: skip
 
     def outputs(self) -> list[Any]:
         return [

@@ -15,20 +15,13 @@ from qgis.core import (
     QgsProcessingOutputHtml,
     QgsProcessingOutputNumber,
     QgsProcessingOutputVectorLayer,
-    QgsProcessingParameterFile,
 )
 
 from ..folders import file_of
 from ..results import load_geopackage
-from .settings import Parameter, layer_of
+from .values import layer_of
 
 PLAN = "PLAN"
-
-
-def plan_parameter(default: str = "the plan on the map") -> Parameter:
-    """Return the folder of an earlier plan."""
-    folder = QgsProcessingParameterFile.Behavior.Folder
-    return QgsProcessingParameterFile(PLAN, f"Plan folder (empty: {default})", folder, optional=True)
 
 
 def plan_folder(

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterString
+from qgis.core import QgsProcessingParameterEnum
 
-from .settings import Parameter, choice, study_parameters
-from .what_if import WhatIf, workers
+from .parameters import Parameter
+from .plan import Plan
+from .what_if import WhatIf
 
 
 class Sweep(WhatIf):
     NAME, TITLE, FILE = "sweep", "Sweep a budget or target", "sweep.csv"
+    TOP = ("VARY", "VALUES", *Plan.TOP)
     HELP = (
         "Makes one plan for each value of a setting, and charts what each costs and how well it serves. "
         "A sweep of the budget names the smallest that meets the targets.",
@@ -21,11 +23,6 @@ class Sweep(WhatIf):
         "layers are whole, saved files.",
     )
 
-    def inputs(self) -> list[Parameter]:
-        varied = ("budget", "evs", "max_rejection", "min_utilisation")
-        return [
-            choice("VARY", "Setting to vary", *varied, optional=False),
-            QgsProcessingParameterString("VALUES", "Its values, with commas between"),
-            *study_parameters(),
-            workers(),
-        ]
+    def special(self) -> list[Parameter]:
+        varied = ["budget", "evs", "max_rejection", "min_utilisation"]
+        return [QgsProcessingParameterEnum("VARY", "Setting to vary", varied, False, varied[0], False, True)]

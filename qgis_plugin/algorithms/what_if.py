@@ -13,12 +13,6 @@ from qgis.core import (
 )
 
 from .base import Command
-from .settings import Parameter, advanced, whole
-
-
-def workers() -> Parameter:
-    """Return the size of the engine's process pool."""
-    return advanced(whole("WORKERS", "Processes to run at once", 1))
 
 
 class WhatIf(Command):

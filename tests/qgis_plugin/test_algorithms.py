@@ -9,47 +9,13 @@ import pandas as pd
 import pytest
 from shapely import box
 
-from planning import Study, plan, read_plan
-from planning.study.settings import SETTINGS
+from planning import plan, read_plan
 
 SMALL = {"radius_km": 1.2, "years": 2, "start_year": 2030, "effort": 0.02}
 
 
 def study_in(folder):
     return tomllib.loads((folder / "study.toml").read_text())
-
-
-def list_parameters():
-    from qgis.core import QgsApplication
-    from qgis.utils import loadPlugin, startPlugin, unloadPlugin
-
-    registry = QgsApplication.processingRegistry()
-    assert unloadPlugin("chargegrid")
-    assert registry.providerById("chargegrid") is None
-    assert loadPlugin("chargegrid")
-    assert startPlugin("chargegrid")
-    return {
-        algorithm.name(): {
-            one.name(): {
-                "required": not one.flags() & one.FlagOptional,
-                "default": one.defaultValue() or None,
-                "options": one.options() if one.type() == "enum" else [],
-            }
-            for one in algorithm.parameterDefinitions()
-        }
-        for algorithm in registry.providerById("chargegrid").algorithms()
-        if algorithm.shortHelpString()
-    }
-
-
-def test_plans_parameters_are_optional_settings_with_no_defaults_of_their_own(qgis):
-    algorithms = qgis.call(list_parameters)
-    assert set(algorithms) == {"setup", "plan", "grid", "evaluate", "sweep", "stress"}
-    parameters = algorithms["plan"]
-    assert [name for name, one in parameters.items() if one["required"] or one["default"]] == ["OUTPUT"]
-    assert {name.lower() for name in parameters} - set(SETTINGS) == {"study", "output"}
-    assert parameters["PRESET"]["options"] == list(Study.model_fields["preset"].annotation.__args__)
-    assert parameters["METHOD"]["options"] == list(Study.model_fields["method"].annotation.__args__)
 
 
 def plan_from_layers(folder):
