@@ -2,19 +2,23 @@
 
 _BUS = {"bus_id": "Bus"}
 _SERVICE = {"rejection": "Share of requests turned away", "utilisation": "Share of chargers busy"}
+_NAME, _KIND = {"name": "Name"}, {"kind": "Kind of charger"}
+_ACCESS = {"access": "Share of EVs near a station"}
 _REQUESTS = {"requests": "Requests an hour at the peak"}
 
 # fmt: off
 ALIASES: dict[str, dict[str, str]] = {
     "boundary": {},
-    "roads": {"can_host": "Can take a bus"},
-    "demand": {"weight": "Weight"},
-    "buses": _BUS | {
+    "roads": _NAME | {"can_host": "Is a street"},
+    "demand": _KIND | {"weight": "Weight"},
+    "buses": _BUS | _NAME | {
         "year_added": "Year added", "is_source": "Is a source", "source_pu": "Source voltage (pu)",
         "kv": "Voltage (kV)", "capacity_kw": "Capacity (kW)", "load_kw": "Regular load (kW)",
         "load_kvar": "Regular load (kvar)", "can_host": "Can connect chargers or DG", "cluster": "Cluster",
         "has_region": "Has a service region", "candidate": "Is a candidate site",
-        "existing": "Existing chargers",
+        "existing": "Existing chargers", "is_site": "Is a real place", "site_cost": "Own site cost",
+        "connection_cost": "Cost of connecting", "max_chargers": "Most chargers",
+        "hosting_id": "Hosting area",
     },
     "lines": {
         "from_bus": "From bus", "to_bus": "To bus", "year_added": "Year added", "kind": "Kind of branch",
@@ -22,15 +26,16 @@ ALIASES: dict[str, dict[str, str]] = {
         "g_siemens": "Shunt conductance (S)", "b_siemens": "Shunt susceptance (S)", "max_a": "Rating (A)",
         "ratio": "Tap ratio",
     },
-    "regions": _BUS | _REQUESTS | {
+    "regions": _BUS | _REQUESTS | _ACCESS | {
         "cluster": "Cluster", "evs": "EVs", "impact_factor": "Impact factor",
         "station_bus": "Bus of the nearest station", "distance_m": "Distance to a station by road (m)",
     },
-    "clusters": _SERVICE | {
+    "clusters": _SERVICE | _ACCESS | {
         "cluster": "Cluster", "evs": "EVs", "stations": "Stations", "chargers": "Chargers",
-        "access": "Share of EVs near a station",
     },
-    "stations": _BUS | _SERVICE | _REQUESTS | {
+    "stations": _NAME | _BUS | _KIND | _SERVICE | _REQUESTS | {
+        "district": "District", "evs": "EVs nearest to it", "sessions": "Charging sessions a day",
+        "committed": "Already decided", "total_cost": "Cost so far, with its supply",
         "year_opened": "Year opened", "units": "Stations on this bus", "chargers": "Chargers",
         "chargers_added": "Chargers added this year", "chargers_existing": "Chargers from before the plan",
         "upgrade_kw": "Transformer upgrade (kW)", "cutoff": "Chargers open to low priority",
@@ -39,6 +44,20 @@ ALIASES: dict[str, dict[str, str]] = {
         "price": "Price per kWh at the peak", "wait_high": "Mean wait, high priority (h)",
         "wait_low": "Mean wait, low priority (h)", "cost": "Cost this year",
     },
-    "dg": _BUS | {"kw": "Generation (kW)", "kw_added": "Added this year (kW)", "cost": "Cost this year"},
+    "dg": _BUS | {
+        "kw": "Generation (kW)", "kw_added": "Added this year (kW)", "cost": "Cost this year",
+        "solar_kw": "Solar (kW)", "battery_kw": "Battery (kW)", "battery_kwh": "Battery (kWh)",
+    },
+    "coverage": _KIND | {"year_served": "First year in reach of a station"},
+    "districts": _KIND | _ACCESS | {
+        "year": "Year", "district": "District", "evs": "EVs", "stations": "Stations", "chargers": "Chargers",
+        "cost": "Cost this year", "access_target": "Least share wanted near a station",
+        "best_access": "Share with a station on every allowed site",
+    },
+    "supply": _BUS | {
+        "year": "Year", "peak_kw": "Chargers' peak (kW)", "headroom_kw": "Spare in the grid (kW)",
+        "grid_kw": "Largest draw from the grid (kW)", "limit": "What limits it",
+    },
+    "hosting": {"hosting_id": "Hosting area", "spare_kw": "Spare capacity (kW)"},
 }
 # fmt: on

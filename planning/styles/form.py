@@ -1,5 +1,6 @@
 """The form that opens when a station is added or edited."""
 
+from collections.abc import Collection
 from xml.etree.ElementTree import Element
 
 from geo.reading.chargers import MAX_CHARGERS
@@ -9,11 +10,11 @@ from planning.styles.markup import options, tag
 NEW_CHARGERS = 2
 
 
-def station_form(year: int) -> list[Element]:
+def station_form(year: int, fields: Collection[str]) -> list[Element]:
     """Offer the two fields that are a person's to choose. The rest are results, on a tab of their own."""
     ranges = {"chargers": (1, MAX_CHARGERS), "year_opened": (1899, 2300)}
     defaults = {"chargers": NEW_CHARGERS, "year_opened": year}
-    results = [name for name in ALIASES["stations"] if name not in ranges]
+    results = [name for name in ALIASES["stations"] if name in fields and name not in ranges]
 
     def spin_box(name: str) -> Element:
         config = options({"Min": ranges[name][0], "Max": ranges[name][1], "Step": 1, "AllowNull": False})

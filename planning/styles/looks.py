@@ -54,6 +54,8 @@ def layer_styles(layers: Layers, access_m: float) -> dict[str, Style]:
     widest = min(max(7.0 * (40 / max(count, 1)) ** 0.25, 2.5), 7.0)
     styles = {}
     for name, frame in layers.items():
+        if not isinstance(frame, gpd.GeoDataFrame):
+            continue
         kind, _, year = name.partition("_")
         match kind:
             case "stations":
@@ -62,15 +64,13 @@ def layer_styles(layers: Layers, access_m: float) -> dict[str, Style]:
                 title, renderer = "Local generation (DG)", _dg(kw, widest)
             case "regions":
                 title, renderer = "Distance to a station", _regions(access_m)
-            case "demand":
-                title, renderer = "Demand", _demand(frame)
             case _:
-                title, renderer = _plain(kind)
-        more = [_during(int(year))] if year else [_once_added()] if "year_added" in frame else []
+                title, renderer = _plain(kind, frame)
+        more = [_during(int(year))] if year.isdigit() else [_once_added()] if "year_added" in frame else []
         if kind == "stations":
             more.append(_charger_labels([other for other in stations if other > name]))
-            more += station_form(int(year))
-        styles[name] = Style(title, renderer, ALIASES[kind], more)
+            more += station_form(int(year), frame.columns)
+        styles[name] = Style(title, renderer, ALIASES.get(kind, {}), more)
     return styles
 
 
@@ -121,14 +121,14 @@ def _regions(access_m: float) -> Element:
     return graduated('coalesce("distance_m", -1)', classes)
 
 
-def _demand(frame: gpd.GeoDataFrame) -> Element:
+def _any_shape(frame: gpd.GeoDataFrame) -> Element:
     kinds = {kind.removeprefix("Multi") for kind in frame.geom_type.dropna().unique()}
     if kinds == {"Polygon"}:
         return single(fill(PURPLE + "40", PURPLE, 0.1))
     return single(line(PURPLE, 0.4) if kinds == {"LineString"} else marker(PURPLE, 1.4))
 
 
-def _plain(kind: str) -> tuple[str, Element]:
+def _plain(kind: str, frame: gpd.GeoDataFrame) -> tuple[str, Element]:
     match kind:
         case "boundary":
             return "Study area", single(fill(CLEAR, INK, 0.4))
@@ -141,7 +141,7 @@ def _plain(kind: str) -> tuple[str, Element]:
         case "buses":
             classes = [("source", "Source", marker(INK, 3, shape="square")), ("bus", "Bus", marker(INK, 1.3))]
             return "Buses", categorized("if(\"is_source\", 'source', 'bus')", classes)
-    raise KeyError(kind)
+    return kind.capitalize(), _any_shape(frame)
 
 
 def _during(year: int) -> Element:

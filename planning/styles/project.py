@@ -91,8 +91,9 @@ def _tree(styles: Mapping[str, Style], years: Sequence[int]) -> Element:
         if f"stations_{year}" in styles
     ]
     grid = group("Grid", ["buses", "lines"], shown=not yearly, expanded=not yearly)
-    demand = [layer("demand", shown=False)] if "demand" in styles else []
-    return tag("layer-tree-group", layer("boundary"), grid, *demand, *yearly, layer("roads"))
+    placed = ("boundary", "buses", "lines", "roads", *YEARLY_ORDER)
+    others = [layer(name, shown=False) for name in styles if name.partition("_")[0] not in placed]
+    return tag("layer-tree-group", layer("boundary"), grid, *others, *yearly, layer("roads"))
 
 
 def _properties(study: Study, start: str, end: str) -> Element:
