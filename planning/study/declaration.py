@@ -1,6 +1,7 @@
 """How a setting is declared: once, with its section, unit, default, range and help."""
 
-from collections.abc import Callable, Mapping
+import operator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias, get_args, get_origin
@@ -10,6 +11,8 @@ from pydantic.fields import FieldInfo
 
 from geo.reading.options import Source
 
+SIGNS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+LARGEST_SHARE = 10  # a number with no unit and no higher bound than this is a share, or a rate of growth
 PRESETS = ("ac", "dc", "paper")
 
 
@@ -47,11 +50,27 @@ class Setting:
     allowed: str
     optional: bool
     is_layer: bool
+    number: type[int] | type[float] | None  # of the value, or of each in a list
+    bounds: Mapping[str, float]  # the same, by pydantic's names
+    choices: tuple[str, ...]
+    is_list: bool
+    length: int | None  # of a list that has a fixed one
 
     @property
     def flag(self) -> str:
         """The setting's name on the command line."""
         return "--" + self.name.replace("_", "-")
+
+    @property
+    def is_share(self) -> bool:
+        """Whether a percentage makes sense."""
+        most = self.bounds.get("le", self.bounds.get("lt"))
+        return self.number is float and not self.unit and most is not None and most <= LARGEST_SHARE
+
+    def admits(self, value: float) -> bool:
+        """Return whether a number is of the right kind and within the bounds."""
+        within = all(getattr(operator, sign)(value, bound) for sign, bound in self.bounds.items())
+        return within and (self.number is not int or value % 1 == 0)
 
 
 def section(title: str) -> Callable[..., Any]:
@@ -77,14 +96,15 @@ def section(title: str) -> Callable[..., Any]:
 def describe(name: str, field: FieldInfo) -> Setting:
     """Read a declaration back."""
     extra: Any = field.json_schema_extra
-    signs = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
-    bounds = [
-        f"{words} {getattr(bound, sign):g}"
-        for sign, words in signs.items()
-        for bound in field.metadata
-        if hasattr(bound, sign)
-    ]
-    choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+    parts = [*field.metadata, *_parts(field.annotation)]
+    own = [f"{SIGNS[sign]} {bound:g}" for sign, bound in _bounds(field.metadata).items()]
+    literals = [part for part in parts if get_origin(part) is Literal]
+    choices = tuple(word for literal in literals for word in get_args(literal) if isinstance(word, str))
+    lists = [get_args(part) for part in parts if get_origin(part) is tuple]
+    members = lists[0] if lists else ()
+    has_own_syntax = str in parts or len(lists) > 1
+    usual = extra["defaults"]["ac"]
+    fixed = members if ... not in members else usual if isinstance(usual, tuple) and not choices else ()
     is_layer = field.annotation is Any
     return Setting(
         name=name,
@@ -92,7 +112,25 @@ def describe(name: str, field: FieldInfo) -> Setting:
         help=field.description or "",
         unit=extra["unit"],
         defaults=extra["defaults"],
-        allowed=", ".join(choices or bounds),
+        allowed=", ".join(choices or own),
         optional=is_layer or type(None) in get_args(field.annotation),
         is_layer=is_layer,
+        number=None if has_own_syntax else next((kind for kind in (float, int) if kind in parts), None),
+        bounds=_bounds(parts),
+        choices=choices,
+        is_list=bool(members),
+        length=len(fixed) if len(fixed) > 1 else None,
     )
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    """Yield a type, and every type and constraint inside it."""
+    yield annotation
+    for inner in annotation.metadata if isinstance(annotation, FieldInfo) else get_args(annotation):
+        yield from _parts(inner)
+
+
+def _bounds(parts: list[Any]) -> dict[str, float]:
+    """Return the widest of the bounds among ``parts``."""
+    found = {sign: [getattr(part, sign) for part in parts if hasattr(part, sign)] for sign in SIGNS}
+    return {sign: (min if sign[0] == "g" else max)(bounds) for sign, bounds in found.items() if bounds}
