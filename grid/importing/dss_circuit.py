@@ -17,6 +17,7 @@ from grid.importing.dss_branches import (
 )
 from grid.importing.dss_script import Script, new_engine, said
 from grid.importing.feeder import NO_LIMIT_A, Branch, Bus, Feeder, check_size
+from grid.importing.generation import Generation
 
 SHUNTS = ("load", "generator", "pvsystem", "storage", "indmach012", "isource")
 SERIES = ("line", "reactor", "capacitor")
@@ -25,7 +26,9 @@ CONTROLS_HUNT = 485  # the engine's number for "Max Control Iterations Exceeded"
 STIFF_MVA = 1e5  # a source with more short-circuit power simply holds its bus's voltage
 
 
-def read_opendss(master: Path, encoding: str | None, scratch: Path, log: Log) -> Feeder:
+def read_opendss(
+    master: Path, encoding: str | None, generation: Generation, scratch: Path, log: Log
+) -> Feeder:
     """Return the circuit that a script defines. Whatever the engine might write goes to ``scratch``."""
     engine = new_engine()
     engine.Basic.DataPath(str(scratch))

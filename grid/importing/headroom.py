@@ -6,7 +6,7 @@ from geo.arrays import Floats, Ints, Phasors
 from geo.errors import InputError
 from geo.log import Log
 from grid.importing.response import Island, islands
-from grid.limits import LOADING_TOLERANCE, VOLTAGE_TOLERANCE_PU
+from grid.limits import LOADING_TOLERANCE, VOLTAGE_TOLERANCE_PU, Limits
 from grid.model import Grid
 from grid.powerflow import Flow
 
@@ -15,11 +15,10 @@ LINEAR_KW = 1  # up to this, the tangent is exact enough
 MAX_ISLAND_BUSES = 100_000  # the work grows with the square of this
 
 
-def hosting_kw(grid: Grid, year: int, flow: Flow, wanted: Ints, min_voltage_pu: Floats, log: Log) -> Floats:
+def hosting_kw(grid: Grid, year: int, flow: Flow, wanted: Ints, limits: Limits, log: Log) -> Floats:
     """Return the hosting capacity of the ``wanted`` buses, and NaN for the others.
 
-    It is the load at unity power factor that takes some bus down to its ``min_voltage_pu`` or some
-    branch up to its rating. What is beyond its limit in ``flow`` has its present value as its limit.
+    It is the load at unity power factor that takes some bus or branch from ``flow`` to its limit.
     """
     result = np.full(len(grid.buses), np.nan)
     is_wanted = np.isin(np.arange(len(result)), wanted)
@@ -31,35 +30,36 @@ def hosting_kw(grid: Grid, year: int, flow: Flow, wanted: Ints, min_voltage_pu: 
                 f"One source of the network feeds {len(island.buses):,} buses, and headroom is derived for "
                 f"at most {MAX_ISLAND_BUSES:,}. Plan its feeders one by one, or give layers with capacity_kw."
             )
+        own = Limits(limits.voltage_pu[island.buses], limits.loading[island.lines])
         step = max(BLOCK_VALUES // len(island.buses), 8)
         for first in range(0, len(local), step):
             log.progress("Deriving headroom", done, len(wanted))
             block = local[first : first + step]
-            result[island.buses[block]] = _block_kw(island, block, min_voltage_pu[island.buses])
+            result[island.buses[block]] = _block_kw(island, block, own)
             done += len(block)
     return result
 
 
-def _block_kw(island: Island, at: Ints, min_voltage_pu: Floats) -> Floats:
+def _block_kw(island: Island, at: Ints, limits: Limits) -> Floats:
     """Follow the tangent to the first limit, and then the secant through the state found there."""
     voltage = island.voltage[:, None]
-    tangent = island.voltage_change(at, 1)
+    tangent = island.voltage_change(at)
     sag = -(tangent * np.conj(voltage / np.abs(voltage))).real
-    kw = _to_first_limit(island, tangent, sag, min_voltage_pu)
+    kw = _to_first_limit(island, tangent, sag, limits)
     if (large := kw > LINEAR_KW).any():
         change = island.corrected(at[large], kw[large], tangent[:, large] * kw[large])
         sag = np.abs(voltage) - np.abs(voltage + change)
-        kw[large] *= _to_first_limit(island, change, sag, min_voltage_pu)
+        kw[large] *= _to_first_limit(island, change, sag, limits)
     return kw
 
 
-def _to_first_limit(island: Island, change: Phasors, sag: Floats, min_voltage_pu: Floats) -> Floats:
+def _to_first_limit(island: Island, change: Phasors, sag: Floats, limits: Limits) -> Floats:
     """Return how many times each column's ``change`` of voltage, with its ``sag`` in magnitude, fits in."""
-    margin = np.maximum(np.abs(island.voltage) - min_voltage_pu, VOLTAGE_TOLERANCE_PU)
+    margin = np.maximum(np.abs(island.voltage) - limits.voltage_pu, VOLTAGE_TOLERANCE_PU)
     by_voltage = (sag / margin[:, None]).max(axis=0)
     # The root of |loading + n × rise|² = limit², as 1 / n so that no rise needs no special case.
     rise = island.loading_per_pu @ change
     along = (rise * np.conj(island.loading)[:, None]).real
-    spare = np.maximum(1 - np.abs(island.loading) ** 2, LOADING_TOLERANCE)[:, None]
+    spare = np.maximum(limits.loading**2 - np.abs(island.loading) ** 2, LOADING_TOLERANCE)[:, None]
     by_current = ((along + np.sqrt(along**2 + spare * (rise.real**2 + rise.imag**2))) / spare).max(axis=0)
     return np.asarray(1 / np.maximum(by_voltage, by_current))

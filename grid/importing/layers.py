@@ -25,14 +25,47 @@ from geo.reading.text import read_text
 from geo.reading.vectors import Request, read_vector
 from geo.words import listed, some
 from grid.importing.feeder import Branch, Bus, Feeder, check_size
+from grid.importing.generation import Generation, kind_of
 
 BUS_LAYERS, LINE_LAYERS = ("buses", "bus", "nodes"), ("lines", "line", "branches", "edges")
 SUFFIXES = (".gpkg", ".shp", ".fgb", ".geojson", ".json", *TABLES)  # in order of preference
 POWER_FACTOR = 0.95  # of loads that state no reactive power
 SNAP_M = 1.0  # a line that names no buses must end this close to one
 KINDS = ("line", "transformer", "switch")
-_YES = ("1", "true", "t", "yes", "y", "x", "ja", "wahr", "oui", "vrai", "closed")
-_NO = ("0", "false", "f", "no", "n", "nein", "falsch", "non", "faux", "open")
+_YES = ("1", "true", "t", "yes", "y", "x", "ja", "wahr", "oui", "vrai")
+_NO = ("0", "false", "f", "no", "n", "nein", "falsch", "non", "faux")
+_CLOSED = (
+    *_YES,
+    "closed",
+    "close",
+    "c",
+    "nc",
+    "normallyclosed",
+    "normalclosed",
+    "on",
+    "geschlossen",
+    "ein",
+    "ferme",
+)
+_OPEN = (*_NO, "open", "opened", "o", "normallyopen", "normalopen", "nop", "off", "offen", "aus", "ouvert")
+_RUNNING = (
+    "inservice", "active", "enabled", "energized", "energised", "live", "connected", "existing", "inuse",
+    "operational", "operating", "inoperation", "installed", "commissioned", "inbetrieb", "enservice",
+)  # fmt: skip
+_IDLE = (
+    "outofservice", "notinservice", "oos", "inactive", "disabled", "deenergized", "deenergised", "dead",
+    "disconnected", "abandoned", "retired", "removed", "decommissioned", "ausserbetrieb", "horsservice",
+)  # fmt: skip
+SWITCH_COLUMNS = (  # a Shapefile keeps 10 letters
+    "closed", "is_closed", "normal_state", "normal_sta", "normal_status", "switch_state", "switch_status",
+    "switch_sta", "state", "status",
+)  # fmt: skip
+OPEN_COLUMNS = ("open", "is_open", "normally_open", "normally_o")  # where yes means open
+BUS_IDS, STARTS, ENDS = (
+    ("bus_id", "id", "bus", "name"),
+    ("from_bus", "from", "bus1"),
+    ("to_bus", "to", "bus2"),
+)
 
 
 def layer_file(files: list[Path], names: tuple[str, ...], folder: str) -> Path | None:
@@ -48,7 +81,13 @@ def layer_file(files: list[Path], names: tuple[str, ...], folder: str) -> Path |
 
 
 def read_layers(
-    bus_file: Path, line_file: Path, name: str, options: ReadOptions, scratch: Path, log: Log
+    bus_file: Path,
+    line_file: Path,
+    name: str,
+    options: ReadOptions,
+    generation: Generation,
+    scratch: Path,
+    log: Log,
 ) -> Feeder:
     """Read the two layers, which may be in one file."""
     together = bus_file == line_file
@@ -60,7 +99,7 @@ def read_layers(
     feeder = Feeder(name, crs=_declared_crs(buses))
     if feeder.crs is not None and _declared_crs(lines) is not None:
         lines.frame = lines.frame.to_crs(feeder.crs)
-    ids = _add_buses(buses, feeder, log)
+    ids = _add_buses(buses, feeder, generation, log)
     lines.keep(_flags(lines, "in_service", True), "out of service")
     lines.keep(_closed(lines), "open")
     _add_lines(lines, feeder, ids)
@@ -119,18 +158,30 @@ def _ids(rows: Rows, column: str) -> list[str]:
     return [unicodedata.normalize("NFC", str(cell)).strip() for cell in whole]
 
 
-def _flags(rows: Rows, name: str, default: bool) -> Bools:
+def _flags(
+    rows: Rows,
+    name: str,
+    default: bool,
+    yes: tuple[str, ...] = (*_CLOSED, *_RUNNING),
+    no: tuple[str, ...] = (*_OPEN, *_IDLE),
+    fault: str = "is neither yes nor no. Write 1 or 0",
+) -> Bools:
+    """Read a column of yes and no. A blank gives ``default``, and an unknown word is refused."""
     words = rows.words(name)
     if column := rows.find(name):
-        rows.refuse(~words.isin([*_YES, *_NO, ""]).to_numpy(), column, "is neither yes nor no. Write 1 or 0")
-    return np.asarray(np.where(words == "", default, words.isin(_YES)))
+        rows.refuse(~words.isin([*yes, *no, ""]).to_numpy(), column, fault)
+    return np.asarray(np.where(words == "", default, words.isin(yes)))
 
 
 def _closed(lines: Rows) -> Bools:
-    """Mark the closed branches. A ``status`` may also say such things as "existing", which open nothing."""
-    closed = _flags(lines, "closed", True) & _flags(lines, lines.find("normal_state") or "normal_sta", True)
-    for name in ("state", "status"):
-        closed &= ~lines.words(name).isin(["open", "opened", "normallyopen"]).to_numpy(bool)
+    """Mark the branches that no column calls open."""
+    closed = np.ones(len(lines.frame), bool)
+    for name in SWITCH_COLUMNS:
+        closed &= _flags(
+            lines, name, True, fault="is neither open nor closed. Write one, or rename the column"
+        )
+    for name in OPEN_COLUMNS:
+        closed &= ~_flags(lines, name, False, _YES, _NO)
     return closed
 
 
@@ -139,9 +190,9 @@ def _numbers(rows: Rows, *names: str, default: float = np.nan) -> Floats:
     return np.where(np.isnan(values), default, values)
 
 
-def _add_buses(rows: Rows, feeder: Feeder, log: Log) -> set[str]:
+def _add_buses(rows: Rows, feeder: Feeder, generation: Generation, log: Log) -> set[str]:
     """Add the buses in service, and return the ids of all."""
-    id_column = _column(rows, "bus_id", "id", "bus", "name")
+    id_column = _column(rows, *BUS_IDS)
     ids = _ids(rows, id_column)
     rows.refuse(pd.Index(ids).duplicated(), id_column, "is there twice. Give each bus its own id")
     rows.keep(_flags(rows, "in_service", True), "out of service")
@@ -169,6 +220,10 @@ def _add_buses(rows: Rows, feeder: Feeder, log: Log) -> set[str]:
     }
     for name, values in zip(_ids(rows, id_column), pd.DataFrame(columns).to_dict("records"), strict=True):
         feeder.buses[name] = Bus(**values)
+    labels = rows.frame[[column for word in ("type", "kind", "name") if (column := rows.find(word))]]
+    for (name, bus), label in zip(feeder.buses.items(), labels.to_numpy(), strict=True):
+        if (made_kw := -bus.constant_kva.real) > 0:
+            bus.constant_kva *= generation.share(f"bus {name}", made_kw, kind_of(*label, name) or "unknown")
     return set(ids)
 
 
@@ -181,9 +236,9 @@ def _add_lines(rows: Rows, feeder: Feeder, ids: set[str]) -> None:
         routes[
             (shapely.get_type_id(routes) != shapely.GeometryType.LINESTRING) | shapely.is_empty(routes)
         ] = None
-    if rows.find("from_bus", "from", "bus1") or shapely.is_missing(routes).any():
+    if rows.find(*STARTS) or shapely.is_missing(routes).any():
         ends = []
-        for column in _column(rows, "from_bus", "from", "bus1"), _column(rows, "to_bus", "to", "bus2"):
+        for column in _column(rows, *STARTS), _column(rows, *ENDS):
             ends.append(_ids(rows, column))
             rows.refuse(~pd.Index(ends[-1]).isin(ids), column, "is not among the buses. Correct the id")
     else:

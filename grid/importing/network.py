@@ -8,15 +8,18 @@ import pandas as pd
 import pyproj
 import shapely
 
+from geo.area import Area
 from geo.errors import InputError
 from geo.log import Log
 from geo.reading.options import DETECT, ReadOptions
 from grid.importing import base_case
 from grid.importing.feeder import NO_LIMIT_A, Feeder
 from grid.importing.formats import read_feeder
+from grid.importing.generation import Generation
 from grid.importing.headroom import hosting_kw
 from grid.importing.placing import METRES, Placement, Unit, place
 from grid.importing.supply import check_values, keep_supplied
+from grid.limits import Limits
 from grid.model import Grid
 
 MAX_HOST_KV = 36  # the top of medium voltage; no station connects above it
@@ -29,11 +32,13 @@ def read_network(
     *,
     start_year: int,
     to_crs: pyproj.CRS | None = None,
+    area: Area | None = None,
     origin: tuple[float, float] | None = None,
     unit: Unit = "m",
     source_pu: float = 1.02,
     min_voltage_pu: float = 0.95,
     three_phase_only: bool = False,
+    variable_generation_share: float = 0,
     options: ReadOptions = DETECT,
     log: Log | None = None,
 ) -> Grid:
@@ -47,7 +52,9 @@ def read_network(
     start_year
         The year of everything that is older or has no year.
     to_crs
-        The projected CRS, in metres, to deliver in. By default, the network's UTM zone.
+        The projected CRS, in metres, to deliver in. By default, that of ``area``, or the network's UTM zone.
+    area
+        Where the network should lie. Longitude and latitude are exchanged if it lies there only so.
     origin, unit
         The longitude and latitude at which local coordinates are placed, and their unit.
     source_pu
@@ -56,6 +63,8 @@ def read_network(
         The lowest voltage that added load may cause.
     three_phase_only
         Whether buses with fewer than three phases are ruled out, as they are for fast chargers.
+    variable_generation_share
+        The share of solar and wind, at their output in the file, that is counted on at the peak.
     options
         The CRS of coordinates that carry none, and how to read text and tables.
     """
@@ -63,15 +72,21 @@ def read_network(
     if unit not in METRES:
         raise InputError(f"The network unit is '{unit}'. Choose one of {', '.join(METRES)}.")
     log.progress("Reading the network")
-    feeder = read_feeder(Path(source), options, log)
+    generation = Generation(variable_generation_share)
+    feeder = read_feeder(Path(source), options, generation, log)
+    generation.report(feeder.name, log)
     keep_supplied(feeder, start_year, log)
     check_values(feeder)
     _choose_hosts(feeder, three_phase_only, log)
-    grid = _to_grid(feeder, Placement(options.crs, origin, unit), to_crs, source_pu, log)
+    to_crs = to_crs or (area.crs if area else None)
+    grid = _to_grid(feeder, Placement(options.crs, origin, unit, area), to_crs, source_pu, log)
     years = sorted({*grid.buses["year_added"], *grid.lines["year_added"]})
     base_case.settle(grid, feeder, years[-1])
     _assume_ratings(grid, feeder, years[-1], log)
+    flow = base_case.solve(grid, years[-1], feeder.name)
+    base_case.record_imbalance(grid, feeder, flow, log)
     _derive_capacities(grid, feeder, years, min_voltage_pu, log)
+    base_case.warn_of_no_headroom(grid, flow, feeder.name, min_voltage_pu, log)
     buses = grid.buses
     log.note(
         f"{feeder.name}: used {len(buses):,} buses, {len(grid.lines):,} branches and "
@@ -172,12 +187,10 @@ def _derive_capacities(grid: Grid, feeder: Feeder, years: list[int], min_voltage
     warned = len(log.warnings)
     for year in years:
         flow = base_case.solve(grid, year, feeder.name)
-        imbalance = base_case.imbalance_pu(feeder, flow, log)
         if year == years[0] or len(log.warnings) == warned:  # the first year that warns speaks for the rest
-            base_case.warn_of_violations(grid, flow, imbalance, feeder.name, min_voltage_pu, log)
+            base_case.warn_of_violations(grid, flow, feeder.name, min_voltage_pu, log)
         if len(wanted):
-            headroom = np.fmin(
-                headroom, hosting_kw(grid, year, flow, wanted, min_voltage_pu + imbalance, log)
-            )
+            limits = Limits.given(flow, min_voltage_pu, grid)
+            headroom = np.fmin(headroom, hosting_kw(grid, year, flow, wanted, limits, log))
     rounded_down = np.floor(np.nan_to_num(headroom) * 10) / 10
     buses["capacity_kw"] = buses["capacity_kw"].fillna(buses["load_kw"] + rounded_down)

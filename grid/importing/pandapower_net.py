@@ -1,6 +1,7 @@
 """A pandapower network's buses, sources, loads and generators."""
 
 import json
+from dataclasses import replace
 from math import nan, sqrt
 from typing import Any
 
@@ -9,13 +10,19 @@ import shapely
 from geo.errors import InputError
 from geo.log import Log
 from grid.importing.feeder import NO_LIMIT_A, Branch, Bus, Feeder, check_size
+from grid.importing.generation import Generation, Kind, kind_of
 from grid.importing.pandapower_branches import add_branches
 from grid.importing.pandapower_tables import Row, Tables
 
 UNSUPPORTED = ("dcline", "svc", "ssc", "tcsc", "vsc", "vsc_stacked", "vsc_bipolar")
+GENERATORS: dict[str, Kind] = {
+    "gen": "firm",
+    "sgen": "unknown",
+    "asymmetric_sgen": "unknown",
+}  # if unlabelled
 
 
-def read_pandapower(text: str, name: str, log: Log) -> Feeder:
+def read_pandapower(text: str, name: str, generation: Generation, log: Log) -> Feeder:
     """Return the network in the text of a pandapower JSON file, of version 2 or 3."""
     tables = Tables(text, name)
     if any("p_kw" in row.values for row in tables.every_row("load")):
@@ -43,12 +50,22 @@ def read_pandapower(text: str, name: str, log: Log) -> Feeder:
             at = row.refers_to("bus")
             if at not in known:
                 raise row.fault(f"is at bus {at}, which is not in the bus table")
-            if at in feeder.buses:
-                add(row, feeder.buses[at], feeder)
+            if at in feeder.buses and (share := _share(row, generation)):
+                scaled = replace(row, values=row.values | {"scaling": share * row.number("scaling", 1)})
+                add(scaled, feeder.buses[at], feeder)
     routes = {row.index: _route(row.values.get("coords")) for row in tables.every_row("line_geodata")}
     routes |= {row.index: _route(found) for row in tables.every_row("line") if (found := _coordinates(row))}
     add_branches(tables, feeder, known, routes)
     return feeder
+
+
+def _share(row: Row, generation: Generation) -> float:
+    """Return the share of an element's power that counts: all, unless it is solar or wind."""
+    if row.table not in GENERATORS or row.number("slack", 0):
+        return 1
+    mw = sum(row.number(column, 0) for column in ("p_mw", "p_a_mw", "p_b_mw", "p_c_mw"))
+    kind = kind_of(row.values.get("type"), row.values.get("name")) or GENERATORS[row.table]
+    return generation.share(f"{row.table} {row.index}", 1000 * mw * row.number("scaling", 1), kind)
 
 
 def _coordinates(row: Row) -> Any:

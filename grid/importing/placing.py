@@ -13,6 +13,7 @@ from geo.area import MAX_SPAN_KM, Area, local_crs
 from geo.arrays import Bools, Floats, Ints, Shapes
 from geo.errors import InputError
 from geo.log import Log
+from geo.reading.crs import exchanged
 from geo.words import some
 from grid.importing.feeder import Feeder
 
@@ -31,6 +32,7 @@ class Placement:
     crs: str | None
     origin: tuple[float, float] | None
     unit: Unit
+    area: Area | None = None
 
 
 def place(
@@ -48,6 +50,10 @@ def place(
         )
     xy[~known] = np.nan
     stated_m = np.array([branch.length_m for branch in feeder.branches], float)
+    routes = np.array([branch.route for branch in feeder.branches], object)
+    if reason := _why_latitude_first(feeder, xy, ends, stated_m, placement):
+        log.warn(f"{feeder.name} {reason}, so its longitude and latitude were exchanged.")
+        xy, routes = xy[:, ::-1].copy(), exchanged(routes)
     drawn_in = _drawn_in(feeder, xy, ends, stated_m, placement, crs, log)
     longitude, latitude = pyproj.Transformer.from_crs(drawn_in, LONLAT, always_xy=True).transform(
         *xy[known].T
@@ -68,14 +74,31 @@ def place(
     _check_scale(feeder.name, _scale(_spans(xy, ends), stated_m), drawn_in, log)
     if not known.all():
         _fill(feeder, xy, ends, log)
-    routes = shapely.transform(
-        np.array([branch.route for branch in feeder.branches], object),
-        transformer.transform,
-        interleaved=False,
-    )
+    routes = shapely.transform(routes, transformer.transform, interleaved=False)
     straight = ~(shapely.length(routes) < np.inf)
     routes[straight] = shapely.linestrings(xy[ends[straight]])
     return xy, routes, crs
+
+
+def _why_latitude_first(
+    feeder: Feeder, xy: Floats, ends: Ints, stated_m: Floats, placement: Placement
+) -> str | None:
+    """Return what shows that the coordinates are degrees with the latitude first, if anything does."""
+    if not (placement.origin is None if feeder.crs is None else feeder.crs.is_geographic):
+        return None
+    scale = _scale_as_degrees(xy[:, ::-1], ends, stated_m)
+    if scale is None or (feeder.crs is None and (scale <= 0.1 or scale >= 10)):
+        return None
+    if placement.area is not None:
+        to_area = pyproj.Transformer.from_crs(LONLAT, placement.area.crs, always_xy=True)
+        as_given, swapped = (
+            shapely.intersects_xy(placement.area.shape, *to_area.transform(*axes)).any()
+            for axes in (xy.T, xy.T[::-1])
+        )
+        if as_given or swapped:
+            return None if as_given else "meets the boundary only with the latitude first"
+    are_degrees = feeder.crs is not None or abs(np.log(scale)) < np.log(SAME_SCALE)
+    return "has latitudes beyond 90°" if are_degrees and np.nanmedian(np.abs(xy[:, 1])) > 90 else None
 
 
 def _check_scale(name: str, scale: float, drawn_in: pyproj.CRS, log: Log) -> None:

@@ -9,29 +9,31 @@ from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
 from geo.arrays import Floats, Ints, Phasors
+from grid.importing.admittance import admittances
 from grid.model import Grid
-from grid.powerflow import Flow, series_ohm
+from grid.powerflow import Flow
 
 
 @dataclass(frozen=True)
 class Island:
     """Buses that affect one another. A source holds its voltage, so it parts islands and is in none.
 
-    ``loading`` is the complex current over the rating, at each end of the island's branches, and
-    ``loading_per_pu`` turns a change of ``voltage`` into a change of that.
+    ``loading`` is the complex current over the rating, at each end of the island's branches, which are
+    the rows ``lines`` of the grid. ``loading_per_pu`` turns a change of ``voltage`` into a change of that.
     """
 
     buses: Ints
     mva: Phasors
     voltage: Phasors
+    lines: Ints
     loading: Phasors
     loading_per_pu: Any
     factors: Any
 
-    def voltage_change(self, at: Ints, kva: complex) -> Phasors:
-        """Return each bus's change of voltage (rows) for ``kva`` more load at each of ``at`` (columns)."""
+    def voltage_change(self, at: Ints) -> Phasors:
+        """Return each bus's change of voltage (rows) for one kW more load at each of ``at`` (columns)."""
         drawn = np.zeros((len(self.buses), len(at)), complex)
-        drawn[at, np.arange(len(at))] = np.conj(kva / 1000 / self.voltage[at])
+        drawn[at, np.arange(len(at))] = np.conj(1 / 1000 / self.voltage[at])
         return self._answer(drawn)
 
     def corrected(self, at: Ints, kw: Floats, change: Phasors) -> Phasors:
@@ -49,24 +51,11 @@ class Island:
 
 def islands(grid: Grid, year: int, flow: Flow) -> Iterator[Island]:
     """Linearise each island of one year's grid about ``flow``, its solution for the regular load."""
-    count, standing = grid.bus_count(year), grid.lines["year_added"].to_numpy() <= year
-    buses, lines = grid.buses.iloc[:count], grid.lines[standing]
-    start, end = grid.ends[standing].T
-    kv, ratio = buses["kv"].to_numpy(float)[end], lines["ratio"].to_numpy(float)
-    series = kv**2 / series_ohm(grid)[standing]  # all per unit of 1 MVA
-    own = series + kv**2 * (lines["g_siemens"].to_numpy(float) + 1j * lines["b_siemens"].to_numpy(float)) / 2
-    terminals, near = np.arange(2 * len(lines)), np.r_[start, end]
-    currents = sparse.csr_array(
-        (
-            np.r_[own / ratio**2, own, np.tile(-series / ratio, 2)],
-            (np.tile(terminals, 2), np.r_[near, end, start]),
-        ),
-        shape=(len(terminals), count),
-    )
-    admittance = (
-        sparse.csr_array((np.ones(len(near)), (near, terminals)), shape=currents.shape[::-1]) @ currents
-    )
-    per_rating = np.tile(1000 / (np.sqrt(3) * kv * lines["max_a"].to_numpy(float)), 2)
+    count = grid.bus_count(year)
+    buses = grid.buses.iloc[:count]
+    admittance, currents, lines = admittances(grid, year)
+    kv = buses["kv"].to_numpy(float)[grid.ends[lines, 1]]
+    per_rating = 1000 / (np.sqrt(3) * kv * grid.lines["max_a"].to_numpy(float)[lines])
     loading_per_pu = (sparse.diags_array(per_rating) @ currents).tocsc()
     voltage = (flow.voltage_pu * np.exp(1j * flow.angle_rad))[:count]
     loading = loading_per_pu @ voltage
@@ -88,6 +77,7 @@ def islands(grid: Grid, year: int, flow: Flow) -> Iterator[Island]:
             members,
             mva[members],
             voltage[members],
+            lines[touched],
             loading[touched],
             columns.tocsr()[touched],
             linalg.splu(jacobian.tocsc()),

@@ -152,3 +152,41 @@ def test_faults_are_named(read, save, buses, lines, bus_values, line_values, mes
 def test_a_folder_without_a_network_is_refused(read, tmp_path):
     with pytest.raises(InputError, match="holds no network"):
         read(tmp_path)
+
+
+def tables(folder, bus_rows, line_rows, extra=""):
+    (folder / "buses.csv").write_text(f"bus_id,lon,lat,kv,load_kw,is_source\n{bus_rows}")
+    (folder / "lines.csv").write_text(f"from_bus,to_bus,r_ohm,x_ohm,max_a{extra}\n{line_rows}")
+    return folder
+
+
+def ring(folder, column, closed, tie):
+    buses = "s,8.0,48.0,10,0,1\na,8.01,48.0,10,300,0\nb,8.01,48.01,10,200,0\n"
+    return tables(folder, buses, f"s,a,1,1,99,{closed}\na,b,1,1,99,\ns,b,1,1,99,{tie}\n", f",{column}")
+
+
+@pytest.mark.parametrize(
+    ("column", "closed", "tie"),
+    [
+        ("status", "1", "0"),
+        ("Status", "ON", "off"),
+        ("state", "TRUE", "false"),
+        ("status", "N.C.", "N.O."),
+        ("Switch status", "normally closed", "Normally-Open"),
+        ("status", "Existing", "out of service"),
+        ("normally_open", "no", "yes"),
+    ],
+)
+def test_each_way_to_say_open(read, tmp_path, column, closed, tie):
+    assert read(ring(tmp_path, column, closed, tie)).grid.lines["from_bus"].tolist() == ["s", "a"]
+
+
+def test_an_unknown_status_is_refused(read, tmp_path):
+    with pytest.raises(InputError, match="row 4: 'planned' in 'status' is neither open nor closed"):
+        read(ring(tmp_path, "status", "closed", "planned"))
+
+
+def test_a_bus_named_as_solar_is_not_counted_on(read, save, buses, lines):
+    result = read(save(buses.assign(load_kw=[0, -400, -600], name=["", "Solar farm", "Mill"]), lines))
+    assert result.buses["load_kw"].tolist() == [0, 0, -600]
+    assert "600 kW of generation of no stated kind: bus c" in result.warnings

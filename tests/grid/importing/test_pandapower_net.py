@@ -3,6 +3,7 @@ import sys
 
 import numpy as np
 import pandapower as pp
+import pandapower.networks
 import pytest
 
 from geo.errors import InputError
@@ -221,3 +222,59 @@ def test_real_networks_match_pandapower(read, shared, name):
     highest = max(net.res_line["loading_percent"].max(), net.res_trafo["loading_percent"].max())
     assert 100 * result.flow.max_loading == pytest.approx(highest, abs=0.01)
     assert ("already" in result.warnings) == (name == "lv_schutterwald")
+
+
+@pytest.mark.parametrize("to_source", [False, True])
+def test_generators_on_one_busbar_solve_as_in_pandapower(read, net, to_source):
+    beside = pp.create_bus(net, 110 if to_source else 20)
+    pp.create_switch(net, 0 if to_source else 4, beside, "b")
+    pp.create_gen(net, 4, 0.8, vm_pu=1.01)
+    pp.create_gen(net, beside, 0.6, vm_pu=1.01)
+    result = read(net)
+    pp.runpp(net, numba=False)
+    assert result.voltage[net.bus.index.map(str)].to_numpy() == pytest.approx(net.res_bus["vm_pu"], abs=1e-6)
+    if not to_source:
+        net.gen.loc[1, "vm_pu"] = 1.02
+        with pytest.raises(InputError, match="generators on one busbar hold different voltages"):
+            read(net)
+
+
+@pytest.mark.parametrize("name", ["iceland", "case118"])
+def test_grids_that_need_their_generators_reactive_power(read, name):
+    net = getattr(pandapower.networks, name)()
+    if name == "case118":
+        pp.create_transformer(net, 0, pp.create_bus(net, 20), "25 MVA 110/20 kV")
+    result = read(net)
+    pp.runpp(net, numba=False)
+    assert result.voltage[net.bus.index.map(str)].to_numpy() == pytest.approx(net.res_bus["vm_pu"], abs=1e-6)
+
+
+@pytest.mark.parametrize("share", [0, 0.4, 1])
+def test_solar_and_wind_count_only_as_far_as_asked(read, net, share):
+    pp.create_sgen(net, 4, 3.0, 0.5, type="PV", scaling=0.5)
+    pp.create_sgen(net, 3, 1.0, name="WindPark_2")
+    pp.create_gen(net, 2, 0.5, vm_pu=1.0, type="WP")
+    pp.create_sgen(net, 2, 0.7, type="CHP", name="Solar Street")
+    result = read(net, **({"variable_generation_share": share} if share else {}))
+    net.sgen.loc[[0, 1], "scaling"] *= share
+    net.gen["scaling"], net.gen["in_service"] = share, share > 0
+    pp.runpp(net, numba=False)
+    assert result.voltage.to_numpy() == pytest.approx(net.res_bus["vm_pu"], abs=1e-6)
+    assert "3,000 kW of solar or wind: sgen 0, sgen 1, gen 0" in result.warnings
+    assert "no stated kind" not in result.warnings
+
+
+def test_generation_of_no_stated_kind_counts_with_a_warning(read, net):
+    pp.create_sgen(net, 4, 2.0)
+    result = read(net)
+    assert result.buses["load_kw"].sum() == pytest.approx(2500)
+    assert "2,000 kW of generation of no stated kind: sgen 0" in result.warnings
+    with pytest.raises(InputError, match="share from 0 to 1"):
+        read(net, variable_generation_share=40)
+
+
+def test_a_matpower_case_is_shown_the_way_in(read, tmp_path):
+    (tmp_path / "town.m").write_text("function mpc = town\nmpc.baseMVA = 1;\n")
+    for source in (tmp_path / "town.m", tmp_path):
+        with pytest.raises(InputError, match=r"town\.m looks like a MATPOWER case.*from_mpc"):
+            read(source)

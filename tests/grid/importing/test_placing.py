@@ -94,3 +94,18 @@ def test_a_feeder_without_any_position_is_refused(read, net):
     pp.create_ext_grid(net, pp.create_bus(net, 20))
     with pytest.raises(InputError, match="whole feeder has no coordinates: buses 5"):
         read(net)
+
+
+@pytest.mark.parametrize(
+    ("longitude", "latitude", "has_area"), [(8, 48, True), (-122, 48, True), (-122, 48, False)]
+)
+def test_latitude_first_is_exchanged(read, net, longitude, latitude, has_area):
+    area = Area.disk(5, longitude=longitude, latitude=latitude) if has_area else None
+    places = [(longitude + 0.0134 * max(bus - 1, 0), latitude) for bus in range(5)]
+    for order in (1, -1):
+        net.bus["geo"] = [json.dumps({"type": "Point", "coordinates": xy[::order]}) for xy in places]
+        net.line.loc[0, "geo"] = json.dumps({"coordinates": [xy[::order] for xy in places[1:3]]})
+        result = read(net, area=area)
+        assert lonlat(result) == pytest.approx(np.array(places))
+        assert result.grid.lines.length.max() == pytest.approx(1000, rel=0.01)
+        assert ("longitude and latitude were exchanged" in result.warnings) == (order == -1)
