@@ -46,3 +46,11 @@ def compiled(function: Function, *, allocates: bool = True, inlining: Path | Non
 def stacked(results: Sequence[dict[str, Any]]) -> dict[str, Any]:
     """Join runs whose arrays have equal shapes, with the run as the first axis."""
     return {name: np.array([result[name] for result in results]) for name in results[0]}
+
+
+def along_a_curve(xy: Floats) -> Ints:
+    """Return an order of some points in which neighbours mostly follow each other: Morton's Z curve."""
+    cells = ((xy - xy.min(axis=0)) / (np.ptp(xy, axis=0).max() + 1) * 2**16).astype(np.int64)
+    for shift, mask in ((8, 0x00FF00FF), (4, 0x0F0F0F0F), (2, 0x33333333), (1, 0x55555555)):
+        cells = (cells | cells << shift) & mask
+    return np.argsort(cells[:, 0] | cells[:, 1] << 1, kind="stable")

@@ -10,37 +10,41 @@ from geo.road_graph import MICROMETRES, RoadGraph
 FAR = np.iinfo(np.int64).max
 
 
-def nearest_by_road(roads: RoadGraph, sites: Ints) -> tuple[Ints, Floats]:
-    """For every node, find the nearest of the nodes ``sites``.
+def nearest_by_road(roads: RoadGraph, sites: Ints, head_m: Floats | float = 0.0) -> tuple[Ints, Floats]:
+    """For every node, find the nearest of the nodes ``sites``, each of which counts as ``head_m`` further.
 
     Returns its position in ``sites`` (the first on a tie, -1 if none is reached) and the metres to it.
     """
-    site, distance = _spread_from(*roads.adjacency, np.asarray(sites, dtype=np.int64))
+    head = np.rint(np.broadcast_to(head_m, len(sites)) * MICROMETRES).astype(np.int64)
+    site, distance = _spread_from(*roads.adjacency, np.asarray(sites, dtype=np.int64), head)
     return site, np.where(site >= 0, distance / MICROMETRES, np.inf)
 
 
-def nearest_other_by_road(roads: RoadGraph, sites: Ints) -> Ints:
-    """For each of the distinct nodes ``sites``, find the position of the nearest other one, or -1.
+def nearest_other_by_road(roads: RoadGraph, site: Ints, metres: Floats) -> Ints:
+    """From `nearest_by_road` for some distinct sites, find the position of each one's nearest other, or -1.
 
     The way to it leaves the site's own road cell straight into the other's, so one search serves all.
     """
-    site, distance = _spread_from(*roads.adjacency, np.asarray(sites, dtype=np.int64))
+    distance = np.rint(metres * MICROMETRES)
     offsets, v, length = roads.adjacency
     u = np.repeat(np.arange(len(site)), np.diff(offsets))
     border = site[u] != site[v]
     u, v, length = u[border], v[border], length[border]
     order = np.lexsort([site[v], distance[u] + length + distance[v], site[u]])
     found, first = np.unique(site[u][order], return_index=True)
-    other = np.full(len(sites), -1)
+    other = np.full(site.max() + 1, -1)
     other[found] = site[v][order][first]
     return other
 
 
 @compiled
-def _spread_from(offsets: Ints, neighbours: Ints, lengths: Ints, sites: Ints) -> tuple[Ints, Ints]:
+def _spread_from(
+    offsets: Ints, neighbours: Ints, lengths: Ints, sites: Ints, head: Ints
+) -> tuple[Ints, Ints]:
     site = np.full(len(offsets) - 1, -1)
     distance = np.full(len(offsets) - 1, FAR)
-    heap = [(np.int64(0), np.int64(i), sites[i]) for i in range(len(sites))]  # sorted, so a heap already
+    heap = [(head[i], np.int64(i), sites[i]) for i in range(len(sites))]
+    heapq.heapify(heap)
     while heap:
         so_far, origin, node = heapq.heappop(heap)
         if site[node] >= 0:

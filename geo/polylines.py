@@ -60,3 +60,37 @@ def split_at_points(lines: Shapes, rows: Ints, points: Floats) -> tuple[Shapes, 
     is_cut = np.arange(len(xy) + len(points)) >= len(xy)
     order = np.lexsort([np.concatenate([along, at]), is_cut, np.concatenate([np.arange(len(xy)), after])])
     return split_at_vertices(np.vstack([xy, points])[order], np.append(owner, rows)[order], is_cut[order])
+
+
+def equal_bits(length_m: Floats, most_m: float) -> tuple[Ints, Floats, Floats]:
+    """Divide lines into equal bits no longer than ``most_m``. Returns each bit's line, start and length."""
+    count = np.maximum(np.ceil(length_m / most_m), 1).astype(np.int64)
+    line = np.repeat(np.arange(len(count)), count)
+    size = (length_m / count)[line]
+    return line, (np.arange(len(line)) - (np.cumsum(count) - count)[line]) * size, size
+
+
+class Ruler:
+    """Places along LineStrings, by the metres from their start. It is far quicker than Shapely for many."""
+
+    def __init__(self, lines: Shapes) -> None:
+        self._xy, owner = shapely.get_coordinates(lines, return_index=True)
+        steps = np.hypot(*np.diff(self._xy, axis=0, prepend=self._xy[:1]).T)
+        starts = np.diff(owner, prepend=-1) > 0
+        self._along = np.cumsum(np.where(starts, 1.0, steps))  # the lines lie end to end, a metre apart
+        self._first, self._last = self._along[starts], self._along[np.roll(starts, -1)]
+
+    def points(self, rows: Ints, metres: Floats) -> Floats:
+        """Return the coordinates at some metres along each of some rows."""
+        at = np.minimum(self._first[rows] + metres, self._last[rows])
+        return np.column_stack([np.interp(at, self._along, axis) for axis in self._xy.T])
+
+    def pieces(self, rows: Ints, start_m: Floats, end_m: Floats) -> Shapes:
+        """Return the part of each of some rows between two places."""
+        low = np.searchsorted(self._along, self._first[rows] + start_m + 1e-4)
+        inner = (np.searchsorted(self._along, self._first[rows] + end_m - 1e-4) - low).clip(0)
+        piece, ends = np.repeat(np.arange(len(rows)), inner + 2), np.cumsum(inner + 2)
+        vertex = np.arange(len(piece)) + (low - 1 - (ends - inner - 2))[piece]
+        xy = self._xy[vertex.clip(0, len(self._xy) - 1)]
+        xy[ends - inner - 2], xy[ends - 1] = self.points(rows, start_m), self.points(rows, end_m)
+        return np.asarray(shapely.linestrings(xy, indices=piece) if len(rows) else [], dtype=object)

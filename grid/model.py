@@ -23,7 +23,8 @@ class Grid:
         Points, sorted by ``year_added`` so that each year's buses are the first rows. Columns:
         ``bus_id`` (text), ``year_added``, ``is_source``, ``source_pu`` (the voltage that a source
         holds, NaN elsewhere), ``kv`` (line to line), ``capacity_kw``, ``load_kw``, ``load_kvar``, and
-        ``can_host`` (whether chargers or DG may connect).
+        ``can_host`` (whether chargers or DG may connect). An unbalanced import also has
+        ``imbalance_pu``, by which each bus's lowest phase lies below its balanced voltage.
     lines
         LineStrings, one for each closed branch. Columns: ``from_bus``, ``to_bus``, ``year_added``,
         ``kind`` (``line``, ``transformer`` or ``switch``), ``length_m``, ``r_ohm``, ``x_ohm``, the

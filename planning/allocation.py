@@ -46,3 +46,20 @@ class Proposal:
 def charging_kw(scenario: Scenario, chargers: Ints) -> Floats:
     """Return what the new chargers draw at full power. The existing ones are part of the regular load."""
     return np.asarray((chargers - scenario.existing) * scenario.study.charger_kw)
+
+
+def most_new_chargers(scenario: Scenario) -> Ints:
+    """Return how many new chargers each bus could have, by max_chargers and by the power that it can get."""
+    study = scenario.study
+    most = np.full(len(scenario.existing), np.iinfo(np.int32).max, dtype=np.int64)
+    if study.max_chargers is not None:
+        most = np.maximum(study.max_chargers - scenario.existing, 0)
+    if study.max_dg_kw is not None and study.upgrade_cost_per_kw is None:
+        fed = np.floor((scenario.grid.headroom_kw + study.max_dg_kw) / study.charger_kw + 1e-12)
+        most = np.minimum(most, fed).astype(np.int64)
+    return np.asarray(most * scenario.candidate)
+
+
+def least_chargers(scenario: Scenario) -> Ints:
+    """Return the chargers that every plan has, as (years, buses)."""
+    return np.tile(scenario.existing, (scenario.study.years, 1))

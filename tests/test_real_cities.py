@@ -7,7 +7,7 @@ import pytest
 from planning.cli.main import main
 
 QUICK = ["--years=2", "--effort=0.05"]
-LARGE = [*QUICK, "--buses=500", "--evs=5000"]
+LARGE = [*QUICK, "--buses=500", "--evs=5000", "--access-m=3000"]
 PITTSBURGH = {
     "boundary": "pittsburgh/City_Boundary.shp",
     "roads": "pittsburgh/Pittsburgh_Roads.shp",

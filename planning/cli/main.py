@@ -29,6 +29,7 @@ COMMANDS = {
     "ensemble": "Plan on many synthetic grids, to see which choices hold",
     "validate": "Score how like a real feeder the synthetic grid is",
     "reproduce": "Draw the paper's figures beside what it reports",
+    "plugin": "Install the QGIS plugin, or write its zip",
 }
 
 

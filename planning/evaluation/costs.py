@@ -34,11 +34,16 @@ class Costs:
         return float(self.yearly.sum())
 
 
+def opening_costs(scenario: Scenario) -> Floats:
+    """Return what it costs to open a station at each bus. Where one exists, that is nothing."""
+    return np.asarray(scenario.study.site_cost * (scenario.existing == 0))
+
+
 def costs_of(scenario: Scenario, allocation: Allocation) -> Costs:
     """Price what each year adds."""
     study, existing = scenario.study, scenario.existing[None]
     return Costs(
-        sites=study.site_cost * np.diff(allocation.chargers > 0, axis=0, prepend=existing > 0),
+        sites=opening_costs(scenario) * np.diff(allocation.chargers > 0, axis=0, prepend=existing > 0),
         chargers=study.charger_cost * np.diff(allocation.chargers, axis=0, prepend=existing),
         upgrades=(study.upgrade_cost_per_kw or 0.0) * np.diff(allocation.upgrade_kw, axis=0, prepend=0),
         dg=study.dg_cost_per_kw * np.diff(allocation.dg_kw, axis=0, prepend=0),

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geo.homes import homes_along_streets
 from geo.log import Log
 from grid.limits import Limits
 from grid.powerflow import Flow, PowerFlow
@@ -11,6 +12,7 @@ from planning.allocation import Allocation, charging_kw
 from planning.evaluation.costs import Costs, costs_of, discount_factors
 from planning.evaluation.service import Service, serve
 from planning.scenario.model import Scenario
+from planning.study.settings import resolved
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,16 @@ def evaluate_allocation(scenario: Scenario, allocation: Allocation, log: Log | N
         service.append(serve(scenario, step, allocation.chargers[step]))
         model = PowerFlow(scenario.grid, year)
         base = model.solve()
-        limits.append(Limits.given(base, scenario.study.min_voltage_pu))
+        limits.append(Limits.given(base, scenario.study.min_voltage_pu, scenario.grid))
         flows.append(model.solve(net_kw[step]) if np.any(net_kw[step]) else base)
     return Evaluation(scenario, allocation, costs_of(scenario, allocation), service, flows, limits)
+
+
+def street_access(evaluation: Evaluation) -> list[float]:
+    """Return each year's access for people along the streets, also if the plan counts its EVs at buses."""
+    scenario, years = evaluation.scenario, evaluation.service
+    if resolved(scenario.study)["demand_at"] == "streets":
+        return [year.access for year in years]
+    homes, weight = homes_along_streets(scenario.roads, scenario.area, scenario.demand)
+    shares = (weight @ homes.share_within(year.routes.node_m, scenario.study.access_m) for year in years)
+    return [min(float(share), 1.0) if year.evs else 1.0 for share, year in zip(shares, years, strict=True)]

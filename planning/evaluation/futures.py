@@ -1,32 +1,36 @@
 """Other EV futures on the same grid (Algorithm 1, with an uncertain rate of growth)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from geo.arrays import Bools, Floats, Ints
-from planning.evaluation.service import TOLERANCE, Routes, Service, find_routes, serve
+from planning.evaluation.routes import Routes, find_routes
+from planning.evaluation.service import TOLERANCE, Service, serve
 from planning.scenario.growth import mean_ev_additions
 from planning.scenario.model import Scenario
 from planning.scenario.people import evs_by_region
-from planning.scenario.requests import peak_requests
-from planning.study.settings import MAX_EVS, Study
+from planning.study.settings import MAX_EVS, Study, access_targets, resolved
 
 MAX_POINTS = 2_000_000  # in a larger fleet, each point that is drawn stands for several EVs
 
 
 def draw_evs(scenario: Scenario, rng: np.random.Generator) -> Floats:
-    """Draw one future's EVs in each region, as (years, buses).
+    """Draw one future's EVs, as (years, zones).
 
-    One gamma factor, of mean 1 and standard deviation ``growth_uncertainty``, scales every year's growth.
+    One factor scales every year's growth. Along the streets, another scales each neighbourhood's weight.
+    At buses, the whole fleet is drawn afresh.
     """
-    study = scenario.study
-    variance = study.growth_uncertainty**2
-    pace = rng.gamma(1 / variance, variance) if variance > 1e-18 else 1.0
+    study, people = scenario.study, scenario.people
+    pace = float(_factors(study.growth_uncertainty, 1, rng)[0])
     added = rng.poisson(np.minimum(mean_ev_additions(study, scenario.area.km2, pace=pace), MAX_EVS))
     if study.evs is not None:
         added[0] = study.evs[0]
+    if resolved(study)["demand_at"] == "streets":
+        factors = _factors(study.demand_uncertainty, people.neighbourhood.max() + 1, rng)
+        weights = people.weight * factors[people.neighbourhood]
+        return np.outer(np.cumsum(added), weights / weights.sum())
     weight = max(added.sum() / MAX_POINTS, 1.0)
     counts = np.rint(np.cumsum(added) / weight).astype(np.int64)
     points = scenario.ev_spread.sample(int(counts[-1]), rng)
@@ -34,9 +38,10 @@ def draw_evs(scenario: Scenario, rng: np.random.Generator) -> Floats:
     return np.asarray(weight * evs_by_region(points, counts, scenario.grid.xy, regions))
 
 
-def with_evs(scenario: Scenario, evs: Ints | Floats) -> Scenario:
-    """Return the scenario with other EVs, and their requests."""
-    return replace(scenario, evs=evs, requests=peak_requests(scenario.study, evs, scenario.cluster))
+def _factors(deviation: float, count: int, rng: np.random.Generator) -> Floats:
+    """Draw gamma factors with a mean of 1."""
+    variance = deviation**2
+    return rng.gamma(1 / variance, variance, count) if variance > 1e-18 else np.ones(count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +71,7 @@ def targets_held(study: Study, figures: dict[str, Floats]) -> dict[str, Bools]:
     """Mark where each city-wide target holds, in arrays of `city_figures`. With no requests, all do."""
     return {
         "rejection": figures["rejection"] <= study.max_rejection + TOLERANCE,
-        "access": figures["access"] >= study.min_access - TOLERANCE,
+        "access": figures["access"] >= np.array(access_targets(study)) - TOLERANCE,
         "utilisation": (figures["utilisation"] >= study.min_utilisation - TOLERANCE)
         | (figures["requests"] == 0),
     }

@@ -5,33 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from geo.arrays import Bools, Floats, Ints
-from geo.distances import nearest_by_road, nearest_other_by_road
+from planning.evaluation.routes import Routes, find_routes
 from planning.scenario.model import Scenario
 from planning.station.pricing import congestion_price
 from planning.station.queue import Performance, Queue, ratio
-from planning.study.settings import Study, is_pooled
+from planning.study.settings import Study, access_targets, is_pooled
 
 TOLERANCE = 1e-12  # a share this close to its target is on it
-
-
-@dataclass(frozen=True, eq=False)
-class Routes:
-    """Where drivers go, given the open stations. A station is a position in ``buses``; -1 is none."""
-
-    buses: Ints  # each station's bus
-    station: Ints  # for each bus, the nearest station by road
-    distance_m: Floats  # for each bus, the way to it; infinite if there is none
-    next_station: Ints  # for each station, the nearest other one
-
-
-def find_routes(scenario: Scenario, chargers: Ints) -> Routes:
-    """Find the routes to the buses that have ``chargers``."""
-    buses = np.flatnonzero(chargers)
-    sites = scenario.node[buses]
-    station, metres = nearest_by_road(scenario.roads, sites)
-    return Routes(
-        buses, station[scenario.node], metres[scenario.node], nearest_other_by_road(scenario.roads, sites)
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +48,7 @@ def run_stations(study: Study, chargers: Ints, requests: Floats, next_station: I
 
 @dataclass(frozen=True, eq=False)
 class Totals:
-    """The figures of each of some groups of buses: the clusters, or the whole city as one."""
+    """The figures of each cluster, or of the whole city as one."""
 
     evs: Floats
     requests: Floats
@@ -80,22 +60,39 @@ class Totals:
 
 
 @dataclass(frozen=True, eq=False)
+class Access:
+    """The whole city first, and then each district. A ``target`` of 0 is none."""
+
+    evs: Floats
+    requests: Floats
+    share: Floats
+    target: Floats
+
+    def lacking(self, target: Floats | None = None) -> Floats:
+        """Return by how much each share falls short of its target, or of another."""
+        gaps = (self.target if target is None else target) - self.share
+        return np.where(gaps > TOLERANCE, gaps, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
 class Service:
     """One year's service. ``rejection``, ``utilisation`` and ``access`` are the whole city's."""
 
     routes: Routes
     stations: Stations
     clusters: Totals
+    areas: Access
     evs: float
     requests: float
     rejection: float
     utilisation: float
     access: float
 
-    def shortfall(self, study: Study) -> float:
+    def shortfall(self, study: Study, access_target: Floats | None = None) -> float:
         """Return the requests that are lost or out of reach beyond what the targets allow."""
-        gaps = np.array([self.rejection - study.max_rejection, study.min_access - self.access])
-        return float(gaps[gaps > TOLERANCE].sum() * self.requests)
+        lacking, excess = self.areas.lacking(access_target), self.rejection - study.max_rejection
+        city = (excess * (excess > TOLERANCE) + lacking[0]) * self.requests
+        return float(city + lacking[1:] @ self.areas.requests[1:])
 
 
 def serve(scenario: Scenario, step: int, chargers: Ints, routes: Routes | None = None) -> Service:
@@ -103,38 +100,49 @@ def serve(scenario: Scenario, step: int, chargers: Ints, routes: Routes | None =
     study, evs, requests = scenario.study, scenario.evs[step], scenario.requests[step]
     routes = routes or find_routes(scenario, chargers)
     sizes, clusters = chargers[routes.buses], scenario.cluster_count
+    of_zone, of_station = scenario.cluster[scenario.people.region[step]], scenario.cluster[routes.buses]
     if is_pooled(study):
-        cluster = scenario.cluster[routes.buses]
-        share = sizes / np.bincount(cluster, sizes, clusters)[cluster]
-        asked: Floats = _sums(scenario.cluster, requests, clusters)[cluster] * share
+        share = sizes / np.bincount(of_station, sizes, clusters)[of_station]
+        asked: Floats = _sums(of_zone, requests, clusters)[of_station] * share
         stations = run_stations(study, sizes, asked, routes.next_station)
-        served = requests * np.bincount(cluster, share * stations.served_share, clusters)[scenario.cluster]
+        served = requests * np.bincount(of_station, share * stations.served_share, clusters)[of_zone]
     else:
-        asked = _sums(routes.station + 1, requests, len(sizes) + 1)[1:]
-        stations = run_stations(study, sizes, asked, routes.next_station)
-        served = requests * np.append(stations.served_share, 0)[routes.station]
-    within_reach = evs * (routes.distance_m <= study.access_m)
+        stations = run_stations(study, sizes, requests @ routes.goes, routes.next_station)
+        served = requests * (routes.goes @ stations.served_share)
 
-    def totals(group: Ints, count: int) -> Totals:
-        def of_buses(values: Floats | Ints) -> Floats:
-            return _sums(group, values, count)
-
-        def of_stations(values: Floats | Ints) -> Floats:
-            return _sums(group[routes.buses], values, count)
-
+    def totals(of_zone: Ints, of_station: Ints, count: int) -> Totals:
+        fleet, asking, chargers = (
+            _sums(group, values, count)
+            for group, values in ((of_zone, evs), (of_zone, requests), (of_station, sizes))
+        )
         return Totals(
-            evs=of_buses(evs),
-            requests=of_buses(requests),
-            stations=np.bincount(group[routes.buses], minlength=count),
-            chargers=of_stations(sizes).astype(np.int64),
-            rejection=ratio(of_buses(requests - served), of_buses(requests)),
-            utilisation=ratio(of_stations(sizes * stations.queue.utilisation), of_stations(sizes)),
-            access=ratio(of_buses(within_reach), of_buses(evs), empty=1.0),
+            evs=fleet,
+            requests=asking,
+            stations=np.bincount(of_station, minlength=count),
+            chargers=chargers.astype(np.int64),
+            rejection=ratio(_sums(of_zone, requests - served, count).clip(0), asking),
+            utilisation=ratio(_sums(of_station, sizes * stations.queue.utilisation, count), chargers),
+            access=ratio(_sums(of_zone, evs * routes.reached, count), fleet, empty=1.0).clip(max=1),
         )
 
-    city = totals(np.zeros_like(scenario.cluster), 1)
+    city = totals(0 * of_zone, 0 * of_station, 1)
     figures = (city.evs, city.requests, city.rejection, city.utilisation, city.access)
-    return Service(routes, stations, totals(scenario.cluster, clusters), *(float(one[0]) for one in figures))
+    return Service(
+        routes, stations, totals(of_zone, of_station, clusters), access_of(scenario, step, routes),
+        *(float(one[0]) for one in figures),
+    )  # fmt: skip
+
+
+def access_of(scenario: Scenario, step: int, routes: Routes) -> Access:
+    """Measure one year's access in the city and in each district."""
+    district, floors = scenario.people.district + 1, scenario.floors[step]
+
+    def by_area(values: Floats | Ints) -> Floats:
+        return np.append(_sums(0 * district, values, 1), _sums(district, values, len(floors) + 1)[1:])
+
+    evs, target = by_area(scenario.evs[step]), np.append(access_targets(scenario.study)[step], floors)
+    share = ratio(by_area(scenario.evs[step] * routes.reached), evs, empty=1.0).clip(max=1)
+    return Access(evs, by_area(scenario.requests[step]), share, target)
 
 
 def _sums(group: Ints, values: Floats | Ints, count: int) -> Floats:

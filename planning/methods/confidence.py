@@ -18,10 +18,11 @@ from geo.log import Log
 from planning.allocation import Allocation, Proposal
 from planning.evaluation.costs import overspending
 from planning.evaluation.evaluator import Evaluation, evaluate_allocation
-from planning.evaluation.futures import FixedPlan, city_figures, draw_evs, targets_held, with_evs
-from planning.evaluation.targets import missed_targets
+from planning.evaluation.futures import FixedPlan, city_figures, draw_evs, targets_held
+from planning.evaluation.targets import misses_of
 from planning.scenario.model import Scenario
 from planning.station.queue import ratio
+from planning.study.settings import access_targets, resolved
 
 FUTURES, FAILURES = 400, 10  # the least of each that the sample should hold
 MAX_ROUNDS = 8
@@ -39,7 +40,7 @@ class Sample:
         self.evs = np.empty((count, *scenario.evs.shape), dtype=np.float32)
         for run in log.track(range(count), "Drawing other futures"):
             self.evs[run] = draw_evs(scenario, stream(seed, f"sizing {run}"))
-        self.mean = with_evs(scenario, self.evs.mean(axis=0, dtype=float))
+        self.mean = scenario.with_evs(self.evs.mean(axis=0, dtype=float))
         # One standard error is held back, as the sample is finite.
         self.may_fail = 1 - confidence - np.sqrt(confidence * (1 - confidence) / count)
 
@@ -48,7 +49,7 @@ class Sample:
 
     def future(self, run: int) -> Scenario:
         """Return one of the futures."""
-        return with_evs(self.scenario, self.evs[run].astype(float))
+        return self.scenario.with_evs(self.evs[run].astype(float))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +83,8 @@ class Trial:
     @cached_property
     def rank(self) -> tuple[float, bool, float, float]:
         """What to sort by: the real scenario's targets first, then the confidence lacking, then the cost."""
-        misses = missed_targets(self.real, self.real.scenario.study.method)
         lacking = float(np.maximum(1 - self.chance - self.sample.may_fail, 0).sum())
-        missed = any(miss.target != "utilisation" for miss in misses)
+        missed = any(miss.target != "utilisation" for miss in misses_of(self.real))
         return self.real.shortfall, missed, lacking, self.real.present_cost
 
     @property
@@ -95,32 +95,36 @@ class Trial:
 
 @dataclass(frozen=True)
 class Margins:
-    """What the design scenario asks for: each year's requests in all, and the access target."""
+    """What the design scenario asks for: each year's requests in all, and more access than the target."""
 
     requests: Floats
-    min_access: float
+    access: float
 
     @classmethod
     def guessed(cls, sample: Sample) -> "Margins":
-        """Start from the fleet's quantile, and from the binomial noise of access in the smallest fleet."""
-        access, share = sample.scenario.study.min_access, 1 - sample.may_fail / 2
+        """Start from the fleet's quantile and, where EVs are drawn, the binomial noise of access."""
+        study, share = sample.scenario.study, 1 - sample.may_fail / 2
         totals = [sample.future(run).requests.sum(axis=1) for run in range(len(sample))]
         requests = FIRST_COVER * np.quantile(totals, 1 - sample.may_fail, axis=0)
-        noise = np.sqrt(access * (1 - access) / max(sample.mean.evs[0].sum(), 1))
-        real = sample.scenario.requests.sum(axis=1)
-        return cls(np.maximum(requests, real), min(access + ndtri(share) * noise, 1.0))
+        noise = np.sqrt(study.min_access * (1 - study.min_access) / max(sample.mean.evs[0].sum(), 1))
+        margin = ndtri(share) * noise * (resolved(study)["demand_at"] == "buses")
+        return cls(np.maximum(requests, sample.scenario.requests.sum(axis=1)), float(margin))
 
     def design(self, sample: Sample) -> Scenario:
-        """Return the scenario to plan for. Each region has at least its real requests."""
+        """Return the scenario to plan for. Each zone has at least its real requests."""
         real, mean = sample.scenario, sample.mean
         reserve = ratio(self.requests - real.requests.sum(axis=1), mean.requests.sum(axis=1))
-        study = real.study.replace(min_access=self.min_access)
+        targets = [min(target + self.access, 1.0) for target in access_targets(real.study)]
+        study = real.study.replace(min_access_start=targets[0], min_access=targets[-1])
+        mean = (
+            real if resolved(study)["demand_at"] == "streets" else mean
+        )  # which are expected values already
         return replace(mean, study=study, requests=real.requests + reserve[:, None] * mean.requests)
 
     def raised(self, trial: Trial, boost: float) -> "Margins":
         """Correct for what a trial lacked. The two targets share a year's allowed failures."""
-        may_fail, wanted = trial.sample.may_fail, trial.sample.scenario.study.min_access
-        requests, min_access, design = self.requests.copy(), self.min_access, self.design(trial.sample)
+        may_fail, wanted = trial.sample.may_fail, access_targets(trial.sample.scenario.study)
+        requests, margin, design = self.requests.copy(), self.access, self.design(trial.sample)
         for step, real in enumerate(trial.real.service):
             access, lowest = trial.figures["access"][:, step], real.access
             if 1 - trial.chance[step] > may_fail:
@@ -131,9 +135,10 @@ class Margins:
                     )
                 allowed = may_fail - min(rejecting, may_fail / 2)
                 lowest = min(lowest, np.quantile(access, allowed, method="lower"))
-            if lowest < wanted:
-                min_access = max(min_access, max(access.mean(), self.min_access) + boost * (wanted - lowest))
-        return Margins(requests, min(float(min_access), 1.0))
+            if lowest < wanted[step]:
+                had = max(access.mean() - wanted[step], self.access)
+                margin = max(margin, had + boost * (wanted[step] - lowest))
+        return Margins(requests, float(margin))
 
 
 def with_confidence(

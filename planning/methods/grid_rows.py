@@ -34,7 +34,9 @@ class GridRows:
         self._grid = scenario.grid
         self._models = [PowerFlow(scenario.grid, year) for year in scenario.years]
         self._base = [model.solve() for model in self._models]
-        self._limits = [Limits.given(base, scenario.study.min_voltage_pu) for base in self._base]
+        self._limits = [
+            Limits.given(base, scenario.study.min_voltage_pu, scenario.grid) for base in self._base
+        ]
         self.years = len(scenario.years)
         self.feeder = feeder_labels(scenario.grid)
         self.rows: dict[tuple[int, int], Row] = {}

@@ -16,7 +16,7 @@ from planning.record.summary import FORMAT_VERSION
 GEOMETRY_TYPES = {
     "boundary": "MultiPolygon", "regions": "MultiPolygon", "clusters": "MultiPolygon",
     "areas": "MultiPolygon",
-    "roads": "LineString", "lines": "LineString",
+    "roads": "LineString", "coverage": "LineString", "lines": "LineString",
     "buses": "Point", "stations": "Point", "dg": "Point",
 }  # fmt: skip
 # A new file needs no journal on disk, and publishing flushes it once at the end.

@@ -11,7 +11,7 @@ from planning.output.inputs import pinned
 from planning.record.restore import Layers, require_layers
 from planning.record.summary import recorded_settings
 from planning.study.file import read_study
-from planning.study.settings import Study
+from planning.study.settings import AUTOMATIC, Study, resolved
 
 
 def read_folder(folder: Path) -> tuple[Study, dict[str, Any], Layers]:
@@ -33,7 +33,14 @@ def read_folder(folder: Path) -> tuple[Study, dict[str, Any], Layers]:
         raise InputError(
             f"{folder / 'summary.json'} is damaged. Run the plan again from its study.toml."
         ) from error
-    study = pinned(read_study(folder / "study.toml", **recorded))  # it may have been edited since
+    study = _as_recorded(folder / "study.toml", recorded)
     layers = read_layers(folder / "plan.gpkg")
     require_layers(study, layers, folder / "plan.gpkg")
     return study, summary, layers
+
+
+def _as_recorded(path: Path, recorded: dict[str, Any]) -> Study:
+    """Read a study file, which may have been edited since. ``auto`` stays where it comes to the same."""
+    study = read_study(path, **{name: value for name, value in recorded.items() if name not in AUTOMATIC})
+    differing = {name: recorded[name] for name, value in resolved(study).items() if recorded[name] != value}
+    return pinned(study.replace(**differing))

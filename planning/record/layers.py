@@ -10,12 +10,13 @@ import shapely
 
 from geo.area import Area
 from geo.arrays import Ints, Shapes
+from geo.coverage import stretches_in_reach
 from geo.log import Log
 from geo.regions import cluster_polygons, service_regions
 from planning.evaluation.evaluator import Evaluation
 from planning.scenario.model import Scenario, cluster_ids
-from planning.station.queue import Queue
-from planning.study.settings import Study
+from planning.station.queue import Queue, ratio
+from planning.study.settings import Study, resolved
 
 YEARLY_KINDS = ("regions", "clusters", "stations", "dg")
 
@@ -39,7 +40,7 @@ def plan_layers(evaluation: Evaluation, log: Log) -> dict[str, gpd.GeoDataFrame]
         for step, year in enumerate(log.track(scenario.years, "Drawing the regions")):
             frames = (*next(drawn), _stations(evaluation, step), _dg(evaluation, step))
             layers |= {f"{kind}_{year}": frame for kind, frame in zip(YEARLY_KINDS, frames, strict=True)}
-    return layers
+    return layers | {"coverage": _coverage(evaluation)}
 
 
 def scenario_layers(scenario: Scenario) -> dict[str, gpd.GeoDataFrame]:
@@ -65,12 +66,21 @@ def access_cautions(study: Study, layers: Mapping[str, gpd.GeoDataFrame]) -> lis
     """Say so if the mean EV's region is wider than the access distance, which makes access too high."""
     regions = layers[f"regions_{study.calendar_years[-1]}"]
     width_m = (regions["evs"] * regions.area**0.5).sum() / max(regions["evs"].sum(), 1)
-    if not study.min_access or width_m <= study.access_m:
+    if resolved(study)["demand_at"] == "streets" or not study.min_access or width_m <= study.access_m:
         return []
     return [
         "Distances count from each EV's nearest grid point. The area around one is typically "
         f"{width_m / 1000:,.1f} km wide, so many drivers have further to go than shown."
     ]
+
+
+def _coverage(evaluation: Evaluation) -> gpd.GeoDataFrame:
+    scenario, study = evaluation.scenario, evaluation.scenario.study
+    node_m = np.array([year.routes.node_m for year in evaluation.service])
+    lines, step = stretches_in_reach(scenario.roads, scenario.area, node_m, study.access_m)
+    year = pd.Series(study.start_year + step, dtype="Int64").where(step < study.years)
+    columns = {"kind": _text([study.charger_class] * len(lines)), "year_served": year}
+    return gpd.GeoDataFrame(columns, geometry=lines, crs=scenario.area.crs)
 
 
 def _text(values: Shapes | list[str]) -> pd.Series:
@@ -86,16 +96,18 @@ def _at_buses(scenario: Scenario, buses: Ints, **columns: object) -> gpd.GeoData
 def _region_rows(evaluation: Evaluation, step: int) -> gpd.GeoDataFrame:
     scenario, routes = evaluation.scenario, evaluation.service[step].routes
     buses = scenario.region_buses(step)
+    evs, reached = (scenario.by_region(step, scenario.evs[step] * share) for share in (1, routes.reached))
     station_ids = np.append(scenario.grid.buses["bus_id"].to_numpy(object)[routes.buses], [None])
     return _at_buses(
         scenario,
         buses,
         cluster=_text(cluster_ids(scenario.cluster[buses])),
-        evs=scenario.evs[step, buses],
-        requests=scenario.requests[step, buses],
+        evs=evs[buses],
+        requests=scenario.by_region(step, scenario.requests[step])[buses],
         impact_factor=scenario.impact_factor(step)[buses],
         station_bus=_text(station_ids[routes.station[buses]]),
-        distance_m=np.where(routes.station >= 0, routes.distance_m, np.nan)[buses],
+        distance_m=np.where(routes.station >= 0, routes.node_m[scenario.node], np.nan)[buses],
+        access=ratio(reached, evs, empty=np.nan).clip(max=1)[buses],
     )
 
 
@@ -106,7 +118,9 @@ def _clusters(evaluation: Evaluation, step: int, regions: gpd.GeoDataFrame) -> g
     figures = ("stations", "chargers", "rejection", "utilisation", "access")
     columns = {name: getattr(totals, name)[labels] for name in figures}
     return frame.assign(
-        cluster=_text(cluster_ids(labels)), evs=totals.evs[labels].astype(np.int64), **columns
+        cluster=_text(cluster_ids(labels)),
+        evs=totals.evs[labels].astype(evaluation.scenario.evs.dtype),
+        **columns,
     )
 
 

@@ -15,7 +15,9 @@ from grid.model import Grid
 from planning.allocation import Allocation
 from planning.record.record import Record
 from planning.scenario.model import Scenario
-from planning.study.settings import Study
+from planning.scenario.people import people_along_streets, people_at_buses
+from planning.scenario.requests import peak_requests
+from planning.study.settings import Study, resolved
 
 Layers = Mapping[str, gpd.GeoDataFrame]
 SCENARIO_COLUMNS = ["cluster", "has_region", "candidate", "existing"]
@@ -49,19 +51,40 @@ def restore_scenario(record: Record) -> Scenario:
     """Rebuild the scenario. It rests on no station layer, so those may have been edited."""
     study, summary, layers = record.study, record.summary, record.layers
     buses, roads, boundary = layers["buses"], layers["roads"], layers["boundary"]
+    area, demand = Area(boundary.geometry.iloc[0], boundary.crs), layers.get("demand")
+    graph = RoadGraph(roads.geometry.to_numpy(), roads["can_host"].to_numpy(bool), roads.crs)
+    grid = Grid(buses.drop(columns=SCENARIO_COLUMNS), layers["lines"], summary["grid"] == "synthetic")
+    cluster, has_region = (
+        buses["cluster"].astype(int).to_numpy(np.int64) - 1,
+        buses["has_region"].to_numpy(bool),
+    )
+    districts = None
+    if resolved(study)["demand_at"] == "streets":
+        regions = [np.flatnonzero(has_region[: grid.bus_count(year)]) for year in record.years]
+        people = people_along_streets(graph, area, demand, grid.xy, regions, districts)
+        evs = np.outer([year["evs"] for year in summary["years"]], people.weight)
+        requests = peak_requests(study, evs, cluster[people.region])
+    else:
+        people = people_at_buses(graph, grid.xy, study.years, districts)
+        evs, requests = (
+            _by_bus(record, "regions", "evs", np.int64),
+            _by_bus(record, "regions", "requests", float),
+        )
     return Scenario(
         study=study,
-        area=Area(boundary.geometry.iloc[0], boundary.crs),
-        roads=RoadGraph(roads.geometry.to_numpy(), roads["can_host"].to_numpy(bool), roads.crs),
-        grid=Grid(buses.drop(columns=SCENARIO_COLUMNS), layers["lines"], summary["grid"] == "synthetic"),
-        cluster=buses["cluster"].astype(int).to_numpy(np.int64) - 1,
-        has_region=buses["has_region"].to_numpy(bool),
+        area=area,
+        roads=graph,
+        grid=grid,
+        cluster=cluster,
+        has_region=has_region,
         candidate=buses["candidate"].to_numpy(bool),
         existing=buses["existing"].to_numpy(np.int64),
-        demand=layers.get("demand"),
-        evs=_by_bus(record, "regions", "evs", np.int64),
-        requests=_by_bus(record, "regions", "requests", float),
+        demand=demand,
+        people=people,
+        evs=evs,
+        requests=requests,
         synthetic_roads=summary["roads"] == "synthetic",
+        districts=districts,
     )
 
 

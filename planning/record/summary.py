@@ -5,12 +5,13 @@ from importlib.metadata import version
 from typing import Any
 
 from geo.log import Log
-from planning.evaluation.evaluator import Evaluation
+from planning.evaluation.evaluator import Evaluation, street_access
 from planning.evaluation.limits import broken_limits
-from planning.evaluation.targets import missed_targets
-from planning.study.settings import FILE_SETTINGS, SETTINGS, Study, is_pooled
+from planning.methods.causes import missed_targets
+from planning.study.settings import FILE_SETTINGS, SETTINGS, Study, resolved
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+FORMAT_1_RULES = {"demand_at": "buses"}  # what its plans rest on, though they do not record it
 ASSUMED_SECTIONS = ("City and growth", "Drivers", "Stations", "Money", "Targets", "Prices", "Grid")
 
 
@@ -34,7 +35,10 @@ def summarise(evaluation: Evaluation, method: str, required_budget: float | None
         "unmet": [asdict(miss) for miss in unmet],
         "warnings": list(log.warnings),
         "notes": list(log.notes),
-        "years": [_year(evaluation, step) for step in range(len(scenario.years))],
+        "years": [
+            _year(evaluation, step) | {"street_access": share}
+            for step, share in enumerate(street_access(evaluation))
+        ],
         "assumptions": _assumptions(scenario.study),
     }
 
@@ -42,7 +46,7 @@ def summarise(evaluation: Evaluation, method: str, required_budget: float | None
 def recorded_settings(summary: dict[str, Any]) -> dict[str, Any]:
     """Return the settings that a summary's figures rest on."""
     settings = {name: value for name, value in summary["assumptions"].items() if name in SETTINGS}
-    del settings["driver_choice"]  # recorded as what "auto" came to
+    settings |= FORMAT_1_RULES if summary["format_version"] == 1 else {}
     return settings | {"years": len(summary["years"]), "start_year": summary["years"][0]["year"]}
 
 
@@ -62,6 +66,7 @@ def _year(evaluation: Evaluation, step: int) -> dict[str, Any]:
         "rejection": service.rejection,
         "utilisation": service.utilisation,
         "access": service.access,
+        "access_target": float(service.areas.target[0]),
         "shortfall": service.shortfall(evaluation.scenario.study),
         "min_voltage_pu": flow.min_voltage_pu,
         "max_loading": flow.max_loading,
@@ -77,7 +82,7 @@ def _assumptions(study: Study) -> dict[str, Any]:
     return study.model_dump(
         mode="json", include={"preset", "method", "seed", "grid_seed", "confidence", *names}
     ) | {
-        "driver_choice": "pooled" if is_pooled(study) else "nearest",
+        **resolved(study),
         "service_rate_high": 1 / study.stay_high_h,
         "service_rate_low": 1 / study.stay_low_h,
     }

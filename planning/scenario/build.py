@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from geo.arrays import Ints, stream
+from geo.arrays import Floats, Ints, stream
 from geo.errors import InputError
 from geo.log import Log
 from geo.regions import cluster_points
 from planning.scenario import growth
 from planning.scenario.city import City, grow_grid, read_city, with_place_fetched
-from planning.scenario.model import Scenario, ev_spread
-from planning.scenario.people import evs_by_region
+from planning.scenario.model import Scenario
+from planning.scenario.people import ev_spread, evs_by_region, people_along_streets, people_at_buses
 from planning.scenario.requests import peak_requests
-from planning.scenario.sites import candidate_buses, existing_chargers, region_owners
-from planning.study.settings import Study
+from planning.scenario.sites import barred_buses, existing_chargers, region_owners
+from planning.study.settings import Study, resolved
 
 
 def build_scenario(study: Study, log: Log | None = None) -> Scenario:
@@ -42,12 +42,18 @@ def populate(
             f"No bus that stands in {study.start_year} can take chargers. "
             "Check the network's years and start_year."
         )
-    points = ev_spread(demand, city.roads, area).sample(int(ev_counts[-1]), stream(study.seed, "EVs"))
-    evs = evs_by_region(points, ev_counts, grid.xy, regions)
+    if resolved(study)["demand_at"] == "streets":
+        people = people_along_streets(roads, area, demand, grid.xy, regions, city.districts)
+        evs: Ints | Floats = np.outer(ev_counts, people.weight)
+    else:
+        points = ev_spread(demand, city.roads, area).sample(int(ev_counts[-1]), stream(study.seed, "EVs"))
+        people = people_at_buses(roads, grid.xy, study.years, city.districts)
+        evs = evs_by_region(points, ev_counts, grid.xy, regions)
     labels = cluster_points(
         np.vstack([grid.xy[first], grid.xy]), study.clusters, fit_first=len(first), seed=study.seed
     )
     cluster = labels[len(first) :]
+    barred = barred_buses(city, grid, owners, first, log)
     return Scenario(
         study=study,
         area=area,
@@ -55,11 +61,14 @@ def populate(
         grid=grid,
         cluster=cluster,
         has_region=owners,
-        candidate=candidate_buses(city, grid, owners, first, log),
+        candidate=np.all([owners, *(~marks for marks in barred.values())], axis=0),
         existing=existing_chargers(city, grid, first, log),
         demand=demand,
+        people=people,
         evs=evs,
-        requests=peak_requests(study, evs, cluster),
+        requests=peak_requests(study, evs, cluster[people.region]),
         synthetic_roads=study.roads is None,
+        districts=city.districts,
+        barred=tuple(barred.items()),
         city=city,
     )

@@ -36,6 +36,7 @@ class City:
     excluded: shapely.Geometry | None = None
     sites: gpd.GeoDataFrame | None = None
     existing: gpd.GeoDataFrame | None = None
+    districts: gpd.GeoDataFrame | None = None
 
 
 def with_place_fetched(study: Study, log: Log) -> Study:
@@ -110,7 +111,8 @@ def _network(study: Study, path: str, area: Area | None, log: Log) -> Grid:
 
     log.progress("Reading the network")
     grid = read_network(
-        path, start_year=study.start_year, to_crs=None if area is None else area.crs,
+        path, start_year=study.start_year, area=area,
+        variable_generation_share=study.variable_generation_share,
         origin=study.network_origin, unit=study.network_unit,
         source_pu=study.source_pu, min_voltage_pu=study.min_voltage_pu,
         three_phase_only=study.charger_class == "dc", options=read_options(study), log=log,

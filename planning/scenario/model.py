@@ -1,10 +1,12 @@
 """A scenario: all that a method plans for, and that no method changes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
+from numpy.typing import NDArray
 
 from geo.area import Area
 from geo.arrays import Bools, Floats, Ints
@@ -12,7 +14,9 @@ from geo.road_graph import RoadGraph
 from geo.spread import Spread
 from grid.model import Grid
 from planning.scenario.city import City
-from planning.study.settings import Study
+from planning.scenario.people import People, ev_spread
+from planning.scenario.requests import peak_requests
+from planning.study.settings import Study, access_targets
 
 HEADROOM_WEIGHT, EV_WEIGHT = 0.4, 0.6  # of the impact factor, Eq. 15
 
@@ -21,7 +25,7 @@ HEADROOM_WEIGHT, EV_WEIGHT = 0.4, 0.6  # of the impact factor, Eq. 15
 class Scenario:
     """Roads, grid and EVs over a study's years.
 
-    Arrays have one value for each row of ``grid.buses``; yearly ones have the shape (years, buses).
+    ``evs`` and ``requests`` are (years, zones of ``people``). Other arrays follow the rows of ``grid.buses``.
     In code, ``step`` is a year's position and ``year`` its calendar number.
 
     Attributes
@@ -36,7 +40,11 @@ class Scenario:
     demand
         The weighted layer that placed the EVs, or None if they lie along the roads.
     requests
-        Each region's requests an hour at the peak.
+        Each zone's requests an hour at the peak.
+    districts
+        Polygons with a name, ``district``, and their own floor of access, ``min_access``.
+    barred
+        The buses that each setting keeps from being candidates.
     city
         The inputs that it grew from, or None if it was restored from a plan's files.
     """
@@ -50,15 +58,33 @@ class Scenario:
     candidate: Bools
     existing: Ints
     demand: gpd.GeoDataFrame | None
+    people: People
     evs: Ints | Floats
     requests: Floats
     synthetic_roads: bool
+    districts: gpd.GeoDataFrame | None = None
+    barred: tuple[tuple[str, Bools], ...] = ()
     city: City | None = None
 
     @property
     def years(self) -> tuple[int, ...]:
         """The calendar years."""
         return self.study.calendar_years
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of years and of buses."""
+        return self.study.years, len(self.existing)
+
+    @property
+    def floors(self) -> Floats:
+        """The least access in each district, as (years, districts). 0 is no floor."""
+        study = self.study
+        own = np.zeros(0) if self.districts is None else self.districts["min_access"].to_numpy(float)
+        ramp = (
+            np.array(access_targets(study)) / study.min_access if study.min_access else np.ones(study.years)
+        )
+        return np.outer(ramp, np.where(np.isnan(own), study.min_district_access, own))
 
     @cached_property
     def node(self) -> Ints:
@@ -83,7 +109,7 @@ class Scenario:
     @property
     def ev_cluster(self) -> Ints:
         """The cluster of each entry of ``evs``."""
-        return np.broadcast_to(self.cluster, (self.study.years, len(self.cluster)))
+        return self.cluster[self.people.region]
 
     @property
     def cluster_count(self) -> int:
@@ -96,16 +122,19 @@ class Scenario:
 
     def impact_factor(self, step: int) -> Floats:
         """Return Eq. 15 for each bus: the chargers that it can feed, weighed with the EVs in its region."""
-        return np.asarray(HEADROOM_WEIGHT * self.chargers_fed + EV_WEIGHT * self.evs[step])
+        return np.asarray(
+            HEADROOM_WEIGHT * self.chargers_fed + EV_WEIGHT * self.by_region(step, self.evs[step])
+        )
+
+    def by_region(self, step: int, values: NDArray[Any]) -> NDArray[Any]:
+        """Add up a value for each zone in each bus's region."""
+        return np.bincount(self.people.region[step], values, len(self.existing)).astype(values.dtype)
+
+    def with_evs(self, evs: Ints | Floats) -> "Scenario":
+        """Return the scenario with other EVs, and their requests."""
+        return replace(self, evs=evs, requests=peak_requests(self.study, evs, self.ev_cluster))
 
 
 def cluster_ids(labels: Ints) -> list[str]:
     """Return the text ids of clusters, which count from 1."""
     return [str(label + 1) for label in labels.tolist()]
-
-
-def ev_spread(demand: gpd.GeoDataFrame | None, roads: RoadGraph, area: Area) -> Spread:
-    """Return the distribution of EVs: by the demand layer's weights, or else evenly along the roads."""
-    if demand is None:
-        return Spread.along(roads, area)
-    return Spread.over(demand.geometry.to_numpy(), demand["weight"].to_numpy(float))

@@ -20,26 +20,25 @@ def region_owners(grid: Grid, node: Ints) -> Bools:
     return owners
 
 
-def candidate_buses(city: City, grid: Grid, owners: Bools, first: Ints, log: Log) -> Bools:
-    """Mark the buses at which the study may build. ``first`` lists the first year's region owners."""
-    allowed = owners.copy()
+def barred_buses(city: City, grid: Grid, owners: Bools, first: Ints, log: Log) -> dict[str, Bools]:
+    """Mark the buses at which each setting forbids building. ``first`` lists the first year's owners."""
+    barred = {}
     if not grid.synthetic:
-        allowed &= shapely.intersects_xy(city.area.shape, *grid.xy.T)
+        barred["boundary"] = ~shapely.intersects_xy(city.area.shape, *grid.xy.T)
     if (zones := city.excluded) is not None:
         shapely.prepare(zones)
-        inside = shapely.intersects_xy(zones, *grid.xy.T)
-        log.note(f"Excluded areas: {(inside & allowed).sum():,} of {allowed.sum():,} buses lie in them.")
-        allowed &= ~inside
+        barred["exclude"] = inside = shapely.intersects_xy(zones, *grid.xy.T)
+        log.note(f"Excluded areas: {(inside & owners).sum():,} of {owners.sum():,} buses lie in them.")
     if city.sites is not None:
         sites = city.sites.geometry.to_numpy()
         site, bus = shapely.STRtree(shapely.points(grid.xy[owners])).query(sites, predicate="intersects")
-        listed = np.zeros_like(allowed)
+        listed = np.zeros_like(owners)
         listed[np.flatnonzero(owners)[bus]] = True
         unserved = shapely.get_coordinates(shapely.point_on_surface(np.delete(sites, site)))
         listed[nearest_buses(unserved, grid, first, "Candidate sites", log)] = True
-        allowed &= listed
-        log.note(f"Candidate sites: {len(sites):,} sites allow building at {allowed.sum():,} buses.")
-    return allowed
+        barred["candidates"] = ~listed
+        log.note(f"Candidate sites: {len(sites):,} sites allow building at {listed.sum():,} buses.")
+    return barred
 
 
 def existing_chargers(city: City, grid: Grid, first: Ints, log: Log) -> Ints:

@@ -87,6 +87,8 @@ class Study(BaseModel):
     network_origin: Position | None = reading(
         None, "Where a network's local coordinates lie.", "longitude, latitude")
     network_unit: Literal["m", "ft", "km", "mi"] = reading("m", "The unit of a network's local coordinates.")
+    variable_generation_share: float = reading(
+        0.0, "The share of a network's own solar and wind that is counted on at the peak.", ge=0, le=1)
 
     radius_km: float = growth(3.0, "The radius of the built-in city.", "km", paper=1.8, ge=0.05, le=126)
     road_km_per_km2: float = growth(8.0, "The density of random roads.", "km per km²", paper=25 / 6, gt=0)
@@ -106,8 +108,13 @@ class Study(BaseModel):
         None, "Mean new EVs a year, in place of ev_growth.", paper=30.0, ge=0, le=MAX_EVS)
     growth_uncertainty: float = growth(
         0.25, "In other futures, the standard deviation of the fleet's growth over its mean.", ge=0, le=2)
+    demand_uncertainty: float = growth(
+        0.2, "In other futures, the standard deviation of each square kilometre's EVs over their mean.",
+        ge=0, le=2)
     clusters: int = growth(3, "How many k-means clusters to report on.", ge=1, le=100)
 
+    demand_at: Literal["auto", "streets", "buses"] = drivers(
+        "auto", "Where drivers set out from. auto is streets, or buses for the paper's preset or method.")
     request_model: Literal["sessions", "paper"] = drivers(
         "sessions", "Requests from sessions_per_week and hourly_shares, or from the paper's Eq. 8.",
         paper="paper")
@@ -148,6 +155,10 @@ class Study(BaseModel):
         0.1, "The largest share of peak-hour requests turned away (γ_r).", ge=1e-6, lt=1)
     min_access: float = targets(
         0.9, "The least share of EVs near a station. 0 is no target.", paper=0.0, ge=0, le=1)
+    min_access_start: float | None = targets(
+        None, "The first year's min_access. The target rises evenly from it to the last year.", ge=0, le=1)
+    min_district_access: float = targets(
+        0.0, "The least share of each district's EVs near a station. 0 is no floor.", ge=0, le=1)
     access_m: float = targets(800.0, "How near is near, by road.", "m", dc=3000.0, ge=0, le=1_000_000)
     min_utilisation: float = targets(
         0.0, "The least share of chargers busy at the peak (γ_d). 0 is no target.", paper=0.9, ge=0, le=1)
@@ -210,6 +221,7 @@ class Study(BaseModel):
             "min_voltage_pu must be below source_pu.": self.min_voltage_pu >= self.source_pu,
             "max_price must be at least normal_price.": self.max_price < self.normal_price,
             "demand_field is a column of demand: give demand too.": self.demand_field and self.demand is None,
+            "min_access_start must be at most min_access.": (self.min_access_start or 0) > self.min_access,
             "place and boundary both set the area: give one.": self.place and self.boundary is not None,
             "driver_choice pooled needs method paper.": is_pooled(self) and self.method != "paper",
         }
@@ -235,6 +247,25 @@ def is_pooled(study: Study) -> bool:
     return study.driver_choice == "pooled"
 
 
+def resolved(study: Study) -> dict[str, str]:
+    """Return what each setting that may be ``auto`` comes to."""
+    follows_paper = "paper" in (study.preset, study.method)
+    usual = {
+        "driver_choice": "pooled" if is_pooled(study) else "nearest",
+        "demand_at": "buses" if follows_paper else "streets",
+    }
+    return {
+        name: auto if getattr(study, name) == "auto" else getattr(study, name) for name, auto in usual.items()
+    }
+
+
+def access_targets(study: Study) -> list[float]:
+    """Return each year's least access for the whole city."""
+    start = study.min_access if study.min_access_start is None else study.min_access_start
+    rise = (study.min_access - start) / max(study.years - 1, 1)
+    return [round(start + rise * step, 12) for step in range(study.years - 1)] + [study.min_access]
+
+
 def read_options(study: Study) -> ReadOptions:
     """Return the settings that the file readers take."""
     return ReadOptions(crs=study.crs, encoding=study.encoding, x_field=study.x_field, y_field=study.y_field)
@@ -255,3 +286,4 @@ def _explain(fault: Any) -> str:
 
 SETTINGS = {name: describe(name, field) for name, field in Study.model_fields.items()}
 FILE_SETTINGS = (*(name for name, setting in SETTINGS.items() if setting.is_layer), "network")
+AUTOMATIC = tuple(name for name, setting in SETTINGS.items() if setting.defaults["ac"] == "auto")

@@ -6,8 +6,10 @@ import numpy as np
 from scipy import optimize, sparse
 from scipy.sparse import csgraph
 
+from planning.allocation import least_chargers, most_new_chargers
 from planning.evaluation.costs import costs_of, discount_factors
-from planning.evaluation.service import find_routes
+from planning.evaluation.routes import find_routes
+from planning.evaluation.service import access_of, serve
 from planning.methods.supply import supply, unconstrained_supply
 from planning.station.queue import Queue
 
@@ -19,11 +21,11 @@ def capacities(study):
 def sized(scenario, opening):
     """The fewest chargers for given opening years, and the stations that even the most would not do for."""
     capacity = capacities(scenario.study)
-    chargers = np.zeros(scenario.evs.shape, dtype=np.int64)
+    chargers = np.zeros(scenario.shape, dtype=np.int64)
     overloaded = []
     for step in range(len(chargers)):
         routes = find_routes(scenario, opening <= step)
-        asked = np.bincount(routes.station + 1, scenario.requests[step], len(routes.buses) + 1)[1:]
+        asked = scenario.requests[step] @ routes.goes
         chargers[step, routes.buses] = np.searchsorted(capacity, asked).clip(1, len(capacity) - 1)
         overloaded += [(step, routes.station == one) for one in np.flatnonzero(asked > capacity[-1])]
     return np.maximum.accumulate(chargers), overloaded
@@ -36,19 +38,37 @@ def bus_distances(scenario, limit=np.inf):
 
 
 def cover_then_size(scenario, seconds=30):
-    """Each year, add the fewest sites that give access (HiGHS). Then size them, splitting full ones."""
+    """Each year, add the fewest sites that give the buses' regions access (HiGHS), and size them.
+
+    People live around the buses, so the share asked of the buses is raised until theirs is met.
+    """
+    for margin in np.linspace(0, 1, 11):
+        wanted = scenario.study.min_access + margin * (1 - scenario.study.min_access)
+        opening = _covering(scenario, min(wanted, 1 - 1e-9), seconds)
+        years = [serve(scenario, step, (opening <= step) * 1) for step in range(scenario.study.years)]
+        if min(year.access for year in years) >= scenario.study.min_access:
+            break
+    while overloaded := sized(scenario, opening)[1]:
+        step, served = overloaded[0]
+        free = served & scenario.candidate & (scenario.first_step <= step) & (opening > step)
+        opening[np.flatnonzero(free)[scenario.by_region(step, scenario.requests[step])[free].argmax()]] = step
+    return supply(scenario, sized(scenario, opening)[0])
+
+
+def _covering(scenario, wanted, seconds):
     study, count = scenario.study, len(scenario.node)
     covers = sparse.vstack(
         [sparse.csr_array(np.isfinite(rows) * 1.0) for rows in bus_distances(scenario, study.access_m)]
     )
     piece = scenario.roads.piece[scenario.node]
     opening = np.full(count, study.years)
-    for step, evs in enumerate(scenario.evs):
+    for step in range(study.years):
+        evs = scenario.by_region(step, scenario.evs[step])
         pieces = sparse.csr_array((piece == np.unique(piece[evs > 0])[:, None]) * 1.0)
         rows = sparse.block_array(
             [[covers, -sparse.eye_array(count)], [None, sparse.csr_array(evs[None] * 1.0)], [pieces, None]]
         )
-        least = np.concatenate([np.zeros(count), [study.min_access * evs.sum()], np.ones(pieces.shape[0])])
+        least = np.concatenate([np.zeros(count), [wanted * evs.sum()], np.ones(pieces.shape[0])])
         allowed = scenario.candidate & (scenario.first_step <= step)
         bounds = optimize.Bounds(
             np.append(opening < step, np.zeros(count)), np.append(allowed, np.ones(count))
@@ -62,30 +82,28 @@ def cover_then_size(scenario, seconds=30):
             options={"time_limit": seconds},
         )
         opening[(found.x[:count] > 0.5) & (opening > step)] = step
-    while overloaded := sized(scenario, opening)[1]:
-        step, served = overloaded[0]
-        free = served & scenario.candidate & (scenario.first_step <= step) & (opening > step)
-        opening[np.flatnonzero(free)[scenario.requests[step, free].argmax()]] = step
-    return supply(scenario, sized(scenario, opening)[0])
+    return opening
 
 
 def exhaustive(scenario):
-    """Try every opening year for every bus. None if no choice meets the targets."""
-    study, count = scenario.study, len(scenario.node)
-    capacity, metres = capacities(study), np.vstack(list(bus_distances(scenario))).round(5)
-    needs = {}  # for each year and set of open buses that meets its targets, the chargers
-    for step, is_open in itertools.product(
-        range(study.years), itertools.product([False, True], repeat=count)
-    ):
-        way = np.where(is_open, metres, np.inf)
-        asked = np.bincount(way.argmin(axis=1), scenario.requests[step], count)
-        evs = scenario.evs[step]
-        near = evs[way.min(axis=1) <= study.access_m].sum() >= (study.min_access - 1e-12) * evs.sum()
-        if near and np.isfinite(way.min(axis=1))[evs > 0].all() and asked.max() <= capacity[-1]:
-            needs[step, is_open] = np.maximum(np.searchsorted(capacity, asked), is_open)
+    """Try every opening year for every site. None if no choice meets the targets."""
+    study, least = scenario.study, least_chargers(scenario)
+    sites = np.flatnonzero(scenario.candidate | (least[-1] > 0))
+    most, capacity = (scenario.existing + most_new_chargers(scenario))[sites], capacities(study)
+    needs = {}  # for each year and set of open sites that meets its targets, the chargers
+    for is_open in itertools.product([False, True], repeat=len(sites)):
+        chargers = np.zeros(len(scenario.node), dtype=np.int64)
+        chargers[sites] = is_open
+        routes = find_routes(scenario, chargers)
+        for step in range(study.years):
+            asked, sizes = scenario.requests[step] @ routes.goes, least[step].copy()
+            sizes[routes.buses] = np.searchsorted(capacity, asked).clip(sizes[routes.buses].clip(1))
+            all_served = asked.sum() > scenario.requests[step].sum() - 1e-9 and (sizes[sites] <= most).all()
+            if all_served and not access_of(scenario, step, routes).lacking().any():
+                needs[step, is_open] = sizes
     choices = [
-        range(first if allowed else study.years, study.years + 1)
-        for first, allowed in zip(scenario.first_step, scenario.candidate, strict=True)
+        [np.argmax(fixed > 0)] if fixed.any() else range(first, study.years + 1)
+        for first, fixed in zip(scenario.first_step[sites], least.T[sites], strict=True)
     ]
     best, lowest, weights = None, np.inf, discount_factors(study)
     for opening in itertools.product(*choices):
@@ -98,7 +116,7 @@ def exhaustive(scenario):
 
 
 def full_milp(scenario, seconds, nearest=30):
-    """One MILP with nearest-station assignment. Returns the allocation, or None, and HiGHS's lower bound.
+    """One MILP for EVs at buses. Returns the allocation, or None, and HiGHS's lower bound.
 
     ``has[y, s, k]`` says that bus s has more than k chargers in year y, and ``within[y, d, r]`` that
     bus d's station is among its r + 1 nearest buses.

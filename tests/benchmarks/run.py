@@ -25,7 +25,7 @@ from geo.log import Log
 from planning import Study
 from planning.evaluation.evaluator import evaluate_allocation
 from planning.evaluation.limits import broken_limits
-from planning.evaluation.targets import missed_targets
+from planning.methods.causes import missed_targets
 from planning.methods.choice import propose
 from planning.scenario.build import build_scenario
 
@@ -93,7 +93,7 @@ def tiny(_):
 
 
 def milp(_):
-    settings = {"radius_km": 1.8, "buses": 120}
+    settings = {"radius_km": 1.8, "buses": 120, "demand_at": "buses"}
     ours, seconds, _ = method("optimized", settings)
     method("paper", settings | {"method": "paper"})
     method("cover, then size", settings, rivals.cover_then_size)

@@ -8,6 +8,7 @@ from geo import Area, RoadGraph
 from grid import Grid
 from planning import Study
 from planning.scenario.model import Scenario
+from planning.scenario.people import people_at_buses
 from planning.scenario.requests import peak_requests
 
 
@@ -26,7 +27,10 @@ def street(
     """``evs`` has a row for each year and a column for each bus. The first bus is the source, at 1 pu."""
     evs = np.atleast_2d(evs)
     count = evs.shape[1]
-    study = Study(**{"years": len(evs), "start_year": 2030, "source_pu": 1.0, "effort": 0.2} | settings)
+    study = Study(
+        **{"years": len(evs), "start_year": 2030, "source_pu": 1.0, "effort": 0.2, "demand_at": "buses"}
+        | settings
+    )
     x = 500_000.0 + (500 * np.arange(count) if at_m is None else np.array(at_m))
     points = shapely.points(x, np.full(count, 2_800_000.0))
     spans = shapely.shortest_line(points[:-1], points[1:])
@@ -46,10 +50,13 @@ def street(
         for rows, shapes in ((buses, points), (lines, spans))
     )
     cluster = np.zeros(count, dtype=np.int64)
+    roads, grid = RoadGraph(spans, np.ones(count - 1, dtype=bool), area.crs), Grid(*frames, synthetic=True)
+    allowed = np.ones(count, dtype=bool) & candidate
+    barred = tuple((name, ~allowed) for name in ("exclude", "candidates") if name in settings)
     return Scenario(
-        study=study, area=area, roads=RoadGraph(spans, np.ones(count - 1, dtype=bool), area.crs),
-        grid=Grid(*frames, synthetic=True), cluster=cluster, has_region=np.ones(count, dtype=bool),
-        candidate=np.ones(count, dtype=bool) & candidate, existing=cluster + existing, demand=None, evs=evs,
+        study=study, area=area, roads=roads, people=people_at_buses(roads, grid.xy, len(evs), None),
+        grid=grid, cluster=cluster, has_region=np.ones(count, dtype=bool),
+        candidate=allowed, barred=barred, existing=cluster + existing, demand=None, evs=evs,
         requests=peak_requests(study, evs, cluster), synthetic_roads=True,
     )  # fmt: skip
 

@@ -1,7 +1,8 @@
 """The arrays that the compiled search works on.
 
-Buses are numbered along a space-filling curve, so that neighbours are close in memory. One extra
-site, the last, is always open and stands for "no station". A site that never opens has the opening ``years``.
+Sites and groups of homes are numbered along a space-filling curve, so that neighbours are close in memory.
+One extra site, the last, is always open and stands for "no station". A site that never opens has the opening
+``years``. An area is the whole city, which is number 0, or a district with a floor.
 """
 
 from collections.abc import Callable
@@ -11,9 +12,10 @@ import numba
 
 from geo.arrays import Floats, Ints
 
-# The city-wide totals: one of each kind for each year, then the spending of all years.
-UNCOVERED, LOST, IDLE, SPENT = range(4)
-KINDS = 4
+# The totals come in runs of one for each year: lost, idle and spent. Then comes the spending of all years,
+# and then a run of uncovered EVs for each area.
+LOST, IDLE, SPENT = range(3)
+KINDS = 3
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -23,26 +25,36 @@ def step(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **options)(function))
 
 
-class City(NamedTuple):
-    """What no move changes. Loads are requests in whole units, so that sums are exact."""
+class Groups(NamedTuple):
+    """The people. Loads are requests in whole units, so that sums are exact."""
 
-    near_start: Ints  # each bus's list of sites, nearest first
-    near: Ints
-    within: Ints  # how many of them give access
-    lister_start: Ints  # for each site, the buses that list it
+    start: Ints  # of each group's list of sites, nearest first
+    site: Ints
+    reach: Floats  # the share of the group that is within access of that site
+    lister_start: Ints  # for each site, the groups that list it
     lister: Ints
     lister_rank: Ints
-    load: Ints  # (buses, years)
+    load: Ints  # (groups, years)
     evs: Floats
+    area: Ints  # besides the city; 0 for none
+
+
+class City(NamedTuple):
+    """What no move changes."""
+
+    groups: Groups
+    near_start: Ints  # each site's neighbours, nearest first
+    near: Ints
     earliest: Ints  # the first year in which a site may open; ``years`` if it is not the search's to open
     existing: Ints
-    most: Ints  # chargers
+    least: Ints  # (sites, years): the chargers that exist or are committed
+    most: Ints
     headroom_kw: Floats
+    site_cost: Floats  # of opening
     capacity: Ints  # λ* for each number of chargers
     first_fit: Ints  # the fewest chargers that a load might need, by its leading bits
     shift: int
     charger_kw: float
-    site_cost: float
     charger_cost: float
     dg_cost: float
     upgrade_cost: float
@@ -72,17 +84,18 @@ class State(NamedTuple):
     """One plan: the opening years, and all that follows from them."""
 
     opening: Ints
-    rank: Ints  # (buses, years): the place of the station in use, in the bus's list
+    rank: Ints  # (groups, years): the place of the station in use, in the group's list
     load: Ints  # (sites, years)
     size: Ints
     value: Floats  # each site's part of the objective
     totals: Floats
+    uncovered: Floats  # (areas, years): a view of the last of the totals
 
 
 class Journal(NamedTuple):
     """What the current move has changed, so that it can be undone."""
 
-    counts: Ints  # of sites and of reassignments
+    counts: Ints  # of sites, of reassignments and of areas
     sites: Ints
     marked: Ints
     opening: Ints
@@ -90,7 +103,9 @@ class Journal(NamedTuple):
     size: Ints
     value: Floats
     totals: Floats
-    reassigned: Ints  # rows of bus, year, earlier rank
+    reassigned: Ints  # rows of group, first year, end year, earlier rank
+    areas: Ints
+    uncovered: Floats
 
 
 class Detail(NamedTuple):

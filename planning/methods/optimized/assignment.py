@@ -1,8 +1,8 @@
-"""Keeping every bus at its nearest open site as opening years change, with a journal to undo it."""
+"""Keeping every group at its nearest open site as opening years change, with a journal to undo it."""
 
-from planning.methods.optimized.arrays import City, Journal, State, step
+from planning.methods.optimized.arrays import KINDS, Groups, Journal, State, step
 
-SITES, REASSIGNED = 0, 1
+SITES, REASSIGNED, AREAS = range(3)
 
 
 @step
@@ -21,28 +21,50 @@ def touch(state: State, journal: Journal, site: int) -> None:
 
 
 @step
-def _reassign(city: City, state: State, journal: Journal, bus: int, year: int, rank: int) -> None:
-    before, slot = state.rank[bus, year], journal.counts[REASSIGNED]
-    journal.counts[REASSIGNED] += 1
-    journal.reassigned[slot, 0], journal.reassigned[slot, 1], journal.reassigned[slot, 2] = bus, year, before
-    state.rank[bus, year] = rank
-    load = city.load[bus, year]
-    if load:
-        left, joined = city.near[city.near_start[bus] + before], city.near[city.near_start[bus] + rank]
-        touch(state, journal, left)
-        touch(state, journal, joined)
-        state.load[left, year] -= load
-        state.load[joined, year] += load
-        state.totals[year] += city.evs[bus, year] * (
-            int(rank >= city.within[bus]) - int(before >= city.within[bus])
-        )
+def _uncover(
+    groups: Groups, state: State, journal: Journal, area: int, group: int, years: range, share: float
+) -> None:
+    """Take a share of a group's EVs out of reach in an area, which is saved the first time."""
+    slot = 0
+    while slot < journal.counts[AREAS] and journal.areas[slot] != area:
+        slot += 1
+    if slot == journal.counts[AREAS]:
+        journal.counts[AREAS] += 1
+        journal.areas[slot] = area
+        for year in range(state.load.shape[1]):
+            journal.uncovered[slot, year] = state.uncovered[area, year]
+    for year in years:
+        state.uncovered[area, year] += share * groups.evs[group, year]
 
 
 @step
-def set_opening(city: City, state: State, journal: Journal, site: int, opening: int) -> None:
-    """Change one opening year. Only the buses that list the site are looked at.
+def _reassign(
+    groups: Groups, state: State, journal: Journal, group: int, first: int, end: int, rank: int
+) -> None:
+    """Send a group to another site in some years, in which it has used one and the same."""
+    before, slot, start = state.rank[group, first], journal.counts[REASSIGNED], groups.start[group]
+    journal.counts[REASSIGNED] += 1
+    journal.reassigned[slot, 0], journal.reassigned[slot, 1] = group, first
+    journal.reassigned[slot, 2], journal.reassigned[slot, 3] = end, before
+    left, joined = groups.site[start + before], groups.site[start + rank]
+    touch(state, journal, left)
+    touch(state, journal, joined)
+    for year in range(first, end):
+        state.rank[group, year] = rank
+        state.load[left, year] -= groups.load[group, year]
+        state.load[joined, year] += groups.load[group, year]
+    lost = 1.0 * groups.reach[start + before] - groups.reach[start + rank]
+    if lost:
+        _uncover(groups, state, journal, 0, group, range(first, end), lost)
+        if groups.area[group]:
+            _uncover(groups, state, journal, groups.area[group], group, range(first, end), lost)
 
-    A bus's rank never rises from one year to the next, so one year tells whether the site matters to it.
+
+@step
+def set_opening(groups: Groups, state: State, journal: Journal, site: int, opening: int) -> None:
+    """Change one opening year. Only the groups that list the site are looked at.
+
+    A group's rank never rises from one year to the next, so one year tells whether the site matters to it.
     """
     touch(state, journal, site)
     before = state.opening[site]
@@ -50,53 +72,93 @@ def set_opening(city: City, state: State, journal: Journal, site: int, opening: 
     first, end = min(before, opening), max(before, opening)
     if first == end:
         return
-    for entry in range(city.lister_start[site], city.lister_start[site + 1]):
-        bus, rank = city.lister[entry], city.lister_rank[entry]
-        if state.rank[bus, first] < rank:
+    for entry in range(groups.lister_start[site], groups.lister_start[site + 1]):
+        group, rank = groups.lister[entry], groups.lister_rank[entry]
+        if state.rank[group, first] < rank:
             continue
-        last = first + 1
-        while last < end and state.rank[bus, last] >= rank:
-            last += 1
-        rank -= opening < before
-        while last > first:  # walk down the list, giving each open site the years that are left
-            rank += 1
-            opened = max(state.opening[city.near[city.near_start[bus] + rank]], first)
-            while last > opened:
-                last -= 1
-                _reassign(city, state, journal, bus, last, rank)
+        if opening < before:
+            _join(groups, state, journal, group, first, end, rank)
+        else:
+            _leave(groups, state, journal, group, first, end, rank)
+
+
+@step
+def _join(
+    groups: Groups, state: State, journal: Journal, group: int, first: int, end: int, rank: int
+) -> None:
+    """Send a group to a site that has opened, in the years in which it has none nearer."""
+    while first < end and state.rank[group, first] > rank:
+        last = _end_of_run(state, group, first, end)
+        _reassign(groups, state, journal, group, first, last, rank)
+        first = last
+
+
+@step
+def _leave(
+    groups: Groups, state: State, journal: Journal, group: int, first: int, end: int, rank: int
+) -> None:
+    """Walk down a group's list from a site that has closed, giving each open one the years that are left."""
+    last = _end_of_run(state, group, first, end)
+    while last > first:
+        rank += 1
+        opened = max(state.opening[groups.site[groups.start[group] + rank]], first)
+        if opened < last:
+            _reassign(groups, state, journal, group, opened, last, rank)
+            last = opened
+
+
+@step
+def _end_of_run(state: State, group: int, first: int, end: int) -> int:
+    last = first + 1
+    while last < end and state.rank[group, last] == state.rank[group, first]:
+        last += 1
+    return last
 
 
 @step
 def close_journal(state: State, journal: Journal, keep: bool) -> None:
     """Keep the move or undo it, and empty the journal."""
+    years = state.load.shape[1]
     for slot in range(journal.counts[SITES]):
-        site = journal.sites[slot]
-        journal.marked[site] = 0
-        if not keep:
-            state.opening[site], state.value[site] = journal.opening[slot], journal.value[slot]
-            for year in range(state.load.shape[1]):
-                state.load[site, year], state.size[site, year] = (
-                    journal.load[slot, year],
-                    journal.size[slot, year],
-                )
+        journal.marked[journal.sites[slot]] = 0
     if not keep:
-        for slot in range(journal.counts[REASSIGNED] - 1, -1, -1):
-            state.rank[journal.reassigned[slot, 0], journal.reassigned[slot, 1]] = journal.reassigned[slot, 2]
-    for total in range(len(state.totals)):
+        _undo(state, journal)
+    for total in range(KINDS * years + 1):
         state.totals[total] = journal.totals[total] = state.totals[total] if keep else journal.totals[total]
-    journal.counts[SITES] = journal.counts[REASSIGNED] = 0
+    journal.counts[SITES] = journal.counts[REASSIGNED] = journal.counts[AREAS] = 0
 
 
 @step
-def assign_all(city: City, state: State) -> None:
-    """Work out the ranks, loads and uncovered EVs from the opening years alone. They must start at zero."""
-    for bus in range(len(city.load)):
-        last, rank = city.load.shape[1], 0
+def _undo(state: State, journal: Journal) -> None:
+    years, rows = state.load.shape[1], journal.reassigned
+    for slot in range(journal.counts[SITES]):
+        site = journal.sites[slot]
+        state.opening[site], state.value[site] = journal.opening[slot], journal.value[slot]
+        for year in range(years):
+            state.load[site, year], state.size[site, year] = (
+                journal.load[slot, year],
+                journal.size[slot, year],
+            )
+    for slot in range(journal.counts[REASSIGNED] - 1, -1, -1):
+        for year in range(rows[slot, 1], rows[slot, 2]):
+            state.rank[rows[slot, 0], year] = rows[slot, 3]
+    for slot in range(journal.counts[AREAS]):
+        for year in range(years):
+            state.uncovered[journal.areas[slot], year] = journal.uncovered[slot, year]
+
+
+@step
+def assign_all(groups: Groups, state: State) -> None:
+    """Work out the ranks from the opening years alone, and add the loads and the uncovered EVs."""
+    for group in range(len(groups.load)):
+        last, entry = groups.load.shape[1], groups.start[group]
         while last > 0:
-            site = city.near[city.near_start[bus] + rank]
+            site = groups.site[entry]
             while last > state.opening[site]:
                 last -= 1
-                state.rank[bus, last] = rank
-                state.load[site, last] += city.load[bus, last]
-                state.totals[last] += city.evs[bus, last] * (rank >= city.within[bus])
-            rank += 1
+                uncovered = groups.evs[group, last] * (1.0 - groups.reach[entry])
+                state.rank[group, last] = entry - groups.start[group]
+                state.load[site, last] += groups.load[group, last]
+                state.uncovered[0, last] += uncovered
+                state.uncovered[groups.area[group], last] += uncovered * (groups.area[group] > 0)
+            entry += 1

@@ -1,5 +1,6 @@
 """A search's result, scored by the evaluator's own service and costs."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,18 +9,25 @@ import numpy as np
 from geo.arrays import Floats
 from planning.allocation import Allocation
 from planning.evaluation.costs import costs_of, overspending
+from planning.evaluation.routes import Routes
 from planning.evaluation.service import TOLERANCE, Service, serve
-from planning.methods.optimized.worker import Solution
+from planning.methods.optimized.problem import Problem
+from planning.methods.optimized.steering import Goal
 from planning.scenario.model import Scenario
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """An allocation, and the solution that it came from if any."""
+    """An allocation, with the ``routes`` that are known, which are used if they lead to its stations."""
 
-    scenario: Scenario
-    solution: Solution | None
+    problem: Problem
     allocation: Allocation
+    routes: Sequence[Routes] = ()
+
+    @property
+    def scenario(self) -> Scenario:
+        """What was planned for."""
+        return self.problem.scenario
 
     @cached_property
     def yearly_cost(self) -> Floats:
@@ -34,28 +42,37 @@ class Candidate:
     @cached_property
     def service(self) -> list[Service]:
         """Each year's service."""
+        known = {routes.buses.tobytes(): routes for routes in self.routes}
         return [
-            serve(self.scenario, step, chargers) for step, chargers in enumerate(self.allocation.chargers)
+            serve(self.scenario, step, chargers, known.get(np.flatnonzero(chargers).tobytes()))
+            for step, chargers in enumerate(self.allocation.chargers)
         ]
 
     @cached_property
     def misses(self) -> tuple[float, float, float]:
-        """By priority: the shortfall, the requests beyond stations' λ*, and the utilisation lacking."""
+        """By priority: the shortfall from the aims, the requests beyond λ*, and the utilisation lacking."""
         study = self.scenario.study
         excess = sum(
             np.maximum(year.stations.requests - year.stations.capacity, 0).sum() for year in self.service
         )
         idle = [study.min_utilisation - year.utilisation for year in self.service if year.requests]
         return (
-            sum(year.shortfall(study) for year in self.service),
+            sum(
+                year.shortfall(study, aim) for year, aim in zip(self.service, self.problem.aims, strict=True)
+            ),
             float(excess),
             sum(gap for gap in idle if gap > TOLERANCE),
         )
 
     @property
     def serves(self) -> bool:
-        """Whether rejection and access are met."""
+        """Whether rejection and access are met, as far as any plan can meet them."""
         return not any(self.misses[:2])
+
+    @property
+    def meets_targets(self) -> bool:
+        """Whether rejection and access are met in full."""
+        return self.serves and not any(year.areas.lacking().any() for year in self.service)
 
     @property
     def affordable(self) -> bool:
@@ -65,3 +82,8 @@ class Candidate:
     def rank(self, weight: Floats) -> tuple[float, float, bool, float]:
         """Return what to sort by. Nothing is paid for coming nearer to a floor that is still missed."""
         return *self.misses[:2], self.misses[2] > 0, float(self.yearly_cost @ weight)
+
+
+def best_of(plans: Iterable[Candidate], goal: Goal) -> Candidate:
+    """Return the plan that comes nearest to a goal."""
+    return min(plans, key=lambda one: (goal.rationed and not one.affordable, one.rank(goal.weight)))

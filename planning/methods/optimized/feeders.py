@@ -1,8 +1,18 @@
 """What the feeders whose limits bind add to the search's objective."""
 
-from planning.methods.optimized.arrays import SPENT, City, Detail, Feeders, Journal, Prices, State, step
+from planning.methods.optimized.arrays import (
+    KINDS,
+    SPENT,
+    City,
+    Detail,
+    Feeders,
+    Journal,
+    Prices,
+    State,
+    step,
+)
 from planning.methods.optimized.assignment import SITES
-from planning.methods.optimized.objective import lacking_kw_at, price_totals, supply_cost
+from planning.methods.optimized.objective import lacking_kw_at, reprice_totals, supply_cost
 
 
 @step
@@ -25,12 +35,12 @@ def reprice_feeders(
 ) -> tuple[float, int]:  # fmt: skip
     """Price the feeders that a move changed. Returns the change in their value, and how many to restore.
 
-    They are spared if the city-wide totals would cost more than is ``allowed`` even if they came free.
+    They are spared if the totals would rise by more than is ``allowed`` even if they came free.
     """
     if feeders is None:
         return 0.0, 0
     count, before = _save_changed(state, journal, feeders)
-    if detail is None and price_totals(prices, state.totals) - before > allowed:
+    if detail is None and reprice_totals(prices, state, journal, detail) - before > allowed:
         return 0.0, 0
     change = 0.0
     for slot in range(count):
@@ -112,7 +122,7 @@ def _price_feeder(
             )
         if detail is not None:
             state.totals[SPENT * years + year] += extra - before - feeders.spent[feeder, year]
-            state.totals[-1] += extra - before - feeders.spent[feeder, year]
+            state.totals[KINDS * years] += extra - before - feeders.spent[feeder, year]
         feeders.spent[feeder, year] = extra - before
         value += prices.weight[year] * (extra - before)
         before = extra

@@ -12,7 +12,7 @@ from planning.methods.optimized.arrays import City, Detail, Feeders, Journal, Pr
 from planning.methods.optimized.assignment import SITES, assign_all, close_journal, set_opening, touch
 from planning.methods.optimized.feeders import price_all_feeders, reprice_feeders, restore_feeders
 from planning.methods.optimized.moves import Proposer, next_visit, propose, uniform
-from planning.methods.optimized.objective import price_site, price_totals
+from planning.methods.optimized.objective import price_site, price_totals, reprice_totals
 from planning.methods.optimized.resizing import (
     inherit_size,
     record_sizes,
@@ -24,15 +24,15 @@ from planning.methods.optimized.resizing import (
 
 def _anneal(
     city: City, prices: Prices, state: State, journal: Journal, detail: Detail | None,
-    feeders: Feeders | None, proposer: Proposer, moves: int, temperature: float, best: Ints,
+    feeders: Feeders | None, proposer: Proposer, moves: int, temperature: float, least_gain: float,
+    best: Ints,
 ) -> float:  # fmt: skip
-    """Derive a zeroed state from its opening years, make moves, and return the objective.
+    """Derive a state from its opening years, make moves, and return the objective.
 
     If ``best`` has rows, it receives the best plan seen, as rows of opening year and offsets.
     """
-    local = _price_from_scratch(city, prices, state, journal, detail, feeders)
-    city_wide = price_totals(prices, state.totals)
-    lowest = _keep_if_best(state, detail, best, local + city_wide, np.inf)
+    objective = _price_from_scratch(city, prices, state, journal, detail, feeders)
+    lowest = _keep_if_best(state, detail, best, objective, np.inf)
     position, moves_left = int(uniform(proposer) * len(proposer.sites)), 0
     for _ in range(moves if len(proposer.sites) else 0):
         if moves_left == 0:
@@ -40,38 +40,38 @@ def _anneal(
         site, moves_left = proposer.sites[position], moves_left - 1
         if not _make_move(city, state, journal, detail, proposer, site):
             continue
-        allowed = city_wide - temperature * np.log(1 - uniform(proposer))  # Metropolis's rule
+        allowed = -temperature * np.log(1 - uniform(proposer)) - least_gain  # Metropolis's rule
         change = _reprice_sites(city, prices, state, journal, detail)
-        feeder_change, repriced = reprice_feeders(
+        on_feeders, repriced = reprice_feeders(
             city, prices, state, journal, detail, feeders, allowed - change
         )
-        after = price_totals(prices, state.totals)
-        accepted = change + feeder_change + after <= allowed
+        change += on_feeders + reprice_totals(prices, state, journal, detail)
+        accepted = change <= allowed
         if accepted:
-            local, city_wide = local + change + feeder_change, after
-            lowest = _keep_if_best(state, detail, best, local + city_wide, lowest)
+            objective += change
+            lowest = _keep_if_best(state, detail, best, objective, lowest)
         else:
             restore_detail(journal, detail, site)
             restore_feeders(feeders, repriced)
         close_journal(state, journal, accepted)
         if state.opening[site] == state.load.shape[1]:  # a visit ends when its station has gone
             moves_left = 0
-    return float(min(lowest, local + city_wide))
+    return float(min(lowest, objective))
 
 
 @step
 def _price_from_scratch(
     city: City, prices: Prices, state: State, journal: Journal, detail: Detail | None, feeders: Feeders | None
 ) -> float:
-    """Return what the sites and the feeders add to the objective."""
-    assign_all(city, state)
+    """Return the whole objective."""
+    assign_all(city.groups, state)
     value = 0.0
     for site in range(len(state.value)):
         state.value[site] = price_site(city, prices, state, detail, site)
         value += state.value[site]
     value += price_all_feeders(city, prices, state, detail, feeders)
     close_journal(state, journal, True)
-    return value
+    return value + price_totals(prices, state.totals)
 
 
 @step
@@ -86,7 +86,7 @@ def _make_move(
     for change in range(count):
         other, opening = proposer.changes[change, 0], proposer.changes[change, 1]
         inherit_size(city, state, detail, proposer, other, site)
-        set_opening(city, state, journal, other, opening)
+        set_opening(city.groups, state, journal, other, opening)
     return count > 0
 
 

@@ -49,7 +49,7 @@ def next_visit(state: State, proposer: Proposer, position: int) -> tuple[int, in
 def _partner(city: City, state: State, proposer: Proposer, site: int, spans: float, is_open: bool) -> int:
     """Return an open or a closed site near ``site`` that may be moved, or -1."""
     years, start = state.load.shape[1], city.near_start[site]
-    reach = min(spans * proposer.span, city.near_start[site + 1] - start - 1)
+    reach = min(spans * proposer.span, city.near_start[site + 1] - start)
     for _ in range(48):
         other = city.near[start + int(uniform(proposer) * reach)]
         fits = other != site and proposer.free[other] and (state.opening[other] < years) == is_open

@@ -10,7 +10,7 @@ from itertools import permutations
 import numpy as np
 
 from geo.arrays import Ints
-from planning.evaluation.causes import most_new_chargers
+from planning.allocation import most_new_chargers
 from planning.methods.optimized.candidate import Candidate
 from planning.methods.supply import supply, unconstrained_supply
 from planning.scenario.model import Scenario

@@ -7,17 +7,17 @@ from threading import Event
 
 import numpy as np
 
+from geo.arrays import Ints
 from geo.log import Log
-from planning.allocation import Allocation
 from planning.methods.optimized.annealing import Annealing, Schedule
+from planning.methods.optimized.candidate import Candidate
 from planning.methods.optimized.problem import Problem
 from planning.methods.optimized.steering import Goal
 from planning.methods.optimized.worker import Solution
 
-MOVES_A_STATION = 22_000  # at effort 1, up to USUAL_STATIONS; larger cities get somewhat fewer
-USUAL_STATIONS, USUAL_LISTERS = 175, 80
+MOVES_A_STATION = 10_000  # at effort 1, up to USUAL_STATIONS; larger cities get somewhat fewer
+USUAL_STATIONS, USUAL_LISTERS = 175, 400
 LEAST_MOVES = 40_000  # with the usual lists; longer ones make a move dearer
-STATIONS_A_LIST = 6  # roughly, which tells how many stations a plan will have
 
 
 @dataclass(frozen=True)
@@ -30,12 +30,12 @@ class Stage:
 
 
 def search(
-    problem: Problem, goal: Goal, stage: Stage, start: Solution | None, pool: Executor, log: Log
-) -> list[tuple[Solution, Allocation]]:
-    """Anneal from ``start``, or from nothing, and return each run's result."""
+    problem: Problem, goal: Goal, stage: Stage, start: Ints | None, pool: Executor, log: Log
+) -> list[Candidate]:
+    """Anneal from the chargers of a plan, or from nothing, and return each run's result."""
     opening, offset = problem.nothing_open(), np.zeros((len(problem.buses) + 1, problem.years), np.int32)
     if start is not None:
-        opening[:-1][problem.movable] = start.opening[:-1][problem.movable]
+        opening[:-1][problem.movable] = (start[:, problem.buses] == 0).sum(axis=0)[problem.movable]
     runs, schedule = _work(problem, stage)
     done, stopped = count(1), Event()
 
@@ -45,7 +45,7 @@ def search(
         if runs == 1:
             log.progress(stage.name, next(done), schedule.rounds + 1)
 
-    def run(number: int) -> tuple[Solution, Allocation]:
+    def run(number: int) -> Candidate:
         annealing = Annealing(problem, goal, number, pool if runs == 1 else None)
         return annealing.run(Solution(opening, offset), schedule, progress)
 
@@ -65,12 +65,8 @@ def _work(problem: Problem, stage: Stage) -> tuple[int, Schedule]:
 
     Many stations are best served by one run in two halves; few, by the best of several runs.
     """
-    city, buses = problem.city, len(problem.buses)
-    sites = int((city.most > 0).sum())
-    listers = len(city.lister) / sites
-    for_access = problem.scenario.study.min_access * sites / max(float(city.within.mean()), 1)
-    stations = max(STATIONS_A_LIST * buses / listers, for_access)
-    stations = min(stations, int((city.most > city.existing).sum()) / 3)
+    buses, stations = len(problem.buses), problem.stations
+    listers = len(problem.city.groups.lister) / buses
     size = stations / USUAL_STATIONS
     moves = MOVES_A_STATION * USUAL_STATIONS * min(size, size**0.75) / max(problem.years / 5, 1) ** 0.5
     moves *= problem.scenario.study.effort * stage.share

@@ -6,13 +6,15 @@ import numpy as np
 
 from geo.arrays import Floats
 from planning.evaluation.costs import spending_caps
-from planning.methods.optimized.arrays import Prices
+from planning.evaluation.service import TOLERANCE
+from planning.methods.optimized.arrays import KINDS, SPENT, Prices
 from planning.methods.optimized.problem import Problem
 
 SOFTNESS = 8.0  # stations' cost by which a price moves when its total is off by all the stations' worth
 EXACT = 1e4  # how much dearer any breach is at the end than a station
 SHORTFALL_PRICE = 300.0  # of one charger's worth of shortfall, in stations
 OVERLOAD_SHARE = 0.02  # a request beyond a station's λ*, as a share of a request of shortfall
+FELT_SHARE = 0.01  # of a station's EVs: so many out of reach cost a station as the limits harden
 STEP = 0.3  # the most that a multiplier changes in one round, as a share
 NO_LIMIT = 1e30
 
@@ -41,32 +43,37 @@ class Steering:
     def __init__(self, problem: Problem, goal: Goal) -> None:
         scenario, city, study = problem.scenario, problem.city, problem.scenario.study
         self._problem, self._goal = problem, goal
+        self.money = slice(SPENT * problem.years, KINDS * problem.years + 1)  # among the totals
         supply = min(city.dg_cost, city.upgrade_cost or np.inf) * city.charger_kw
-        self.charger = max(city.charger_cost + 0.1 * supply + 0.05 * city.site_cost, 1e-6)
-        self.station = max(city.site_cost + city.charger_cost + supply, 1e-6)
-        self._evs = np.maximum(scenario.evs.sum(axis=1), 1)
+        site_cost = float(np.median(city.site_cost[problem.movable])) if problem.movable.any() else 0.0
+        self.charger = max(city.charger_cost + 0.1 * supply + 0.05 * site_cost, 1e-6)
+        self.station = max(site_cost + city.charger_cost + supply, 1e-6)
+        self._evs = np.maximum(problem.area_evs[0], 1)
         self._load = np.maximum(scenario.requests.sum(axis=1) / problem.unit, 1)
         self._charger_load = float((city.capacity / np.arange(len(city.capacity)).clip(1)).max())
+        self._felt_evs = min(1.0, FELT_SHARE * float(self._evs.min() / max(problem.stations, 1)))
         self._limit = self._totals(
-            uncovered=problem.may_be_uncovered,
+            uncovered=problem.area_evs * (1 - problem.aims.T[problem.areas] + TOLERANCE / 2),
             lost=self._load * study.max_rejection if goal.rationed else NO_LIMIT,
             idle=0 if goal.floor else NO_LIMIT,
             spent=np.minimum(spending_caps(study), NO_LIMIT) if goal.rationed else NO_LIMIT,
         )
         self._usual = self._totals(  # multiplier, while money has its face value
-            uncovered=0.01 * self.station * len(problem.buses) / self._evs,
+            uncovered=0.12 * self.station * max(problem.stations, 1) / self._evs,
             lost=self.station / self._charger_load,
             idle=self.station,
             spent=1,
         )
-        self._multiplier = self._usual * self._totals(uncovered=4, lost=0, idle=0, spent=30)
+        self._multiplier = self._usual * self._totals(
+            uncovered=4.0 * (problem.areas == 0)[:, None], lost=0, idle=0, spent=30
+        )
         self._multiplier *= self._limit < NO_LIMIT
         self.correction = np.zeros_like(self._limit)  # the true totals less the search's
 
     @property
     def money_price(self) -> float:
         """What a unit of money is worth to the objective, once the budgets' multipliers are added."""
-        money = self._multiplier[-self._problem.years - 1 :]
+        money = self._multiplier[self.money]
         return float(np.exp(np.log(1 + money[:-1] + money[-1]).mean()))
 
     def prices(self, stations: int, firmness: float) -> Prices:
@@ -74,9 +81,9 @@ class Steering:
         problem, exact = self._problem, firmness >= 1
         hardness = 2 * (EXACT if exact else 10**firmness)
         breach, excess = hardness * self.station, hardness * self.station / self._charger_load
-        stranded = 2 * breach * len(problem.buses) / self._load.min()
+        stranded = 2 * breach * len(problem.city.groups.area) / self._load.min()
         grid_kw = breach / problem.city.charger_kw
-        per_load, per_ev = NO_LIMIT, np.full(problem.years, NO_LIMIT)
+        per_load, per_ev = NO_LIMIT, np.full(problem.years, EXACT * self.station / self._felt_evs)
         if self._goal.rationed:
             per_load = SHORTFALL_PRICE * self.station / self._charger_load
             per_ev, grid_kw = per_load * self._load / self._evs, grid_kw * SHORTFALL_PRICE
@@ -90,31 +97,33 @@ class Steering:
             self._curvature(stations, firmness),
             steepest,
         )
-        count = problem.years if self._goal.resizing is None else len(steepest)
-        limit, multiplier, curvature, steepest = (column[:count].copy() for column in columns)
-        return Prices(
-            self._goal.weight, limit, multiplier, curvature, steepest, breach, excess, stranded, grid_kw
-        )
+        return Prices(self._goal.weight, *columns, breach, excess, stranded, grid_kw)
 
     def update(self, prices: Prices, totals: Floats) -> None:
         """Move each multiplier part of the way to the slope that its total now has."""
         slope = np.clip(prices.multiplier + prices.curvature * (totals - prices.limit), 0, prices.steepest)
-        multiplier = self._multiplier[: len(totals)]
-        reach = multiplier + self._usual[: len(totals)] * self.money_price
-        multiplier += STEP * np.clip(slope - multiplier, -reach, reach)
+        reach = self._multiplier + self._usual * self.money_price
+        self._multiplier += STEP * np.clip(slope - self._multiplier, -reach, reach)
 
     def _curvature(self, stations: int, firmness: float) -> Floats:
-        station, money = self.station * self.money_price, slice(-self._problem.years - 1, None)
+        station, money = self.station * self.money_price, self.money
         worth = self._totals(
             uncovered=self._evs / stations, lost=0.2 * self._load / stations, idle=1, spent=1
         )
-        soft = SOFTNESS * station / (worth**2 * stations)
-        price = np.maximum(1 + self._multiplier[money] + self._multiplier[-1], self.money_price)
+        in_area = np.maximum(stations * self._problem.area_evs / self._evs, 1)
+        soft = (
+            SOFTNESS
+            * station
+            / (worth**2 * self._totals(uncovered=in_area, lost=stations, idle=stations, spent=1))
+        )
+        price = np.maximum(1 + self._multiplier[money] + self._multiplier[money][-1], self.money_price)
         soft[money] = 2 * price / np.maximum(self._limit[money], self.station)
-        felt = self._totals(uncovered=1, lost=0.01 * self._charger_load, idle=0.01, spent=0.3 * self.charger)
+        felt = self._totals(
+            uncovered=self._felt_evs, lost=0.01 * self._charger_load, idle=0.01, spent=0.3 * self.charger
+        )
         firm = np.maximum(station / felt**2, soft)  # at which a breach of that size costs about a station
         if firmness >= 1:
-            soft = firm = firm * self._totals(uncovered=EXACT, lost=EXACT, idle=EXACT, spent=EXACT**3)
+            soft = firm = firm * self._totals(uncovered=EXACT**3, lost=EXACT, idle=EXACT, spent=EXACT**3)
         return np.asarray(soft * (firm / soft) ** firmness)
 
     def _totals(
@@ -122,5 +131,7 @@ class Steering:
     ) -> Floats:
         """Lay values out as the totals are."""
         years = self._problem.years
-        parts = ((uncovered, years), (lost, years), (idle, years), (spent, years + 1))
-        return np.concatenate([np.broadcast_to(values, count) for values, count in parts]).astype(float)
+        parts = ((lost, years), (idle, years), (spent, years + 1), (uncovered, self._problem.area_evs.shape))
+        return np.concatenate([np.broadcast_to(values, shape).ravel() for values, shape in parts]).astype(
+            float
+        )

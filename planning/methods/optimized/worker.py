@@ -31,6 +31,7 @@ class Round:
     seed: int
     free: Bools
     span: float
+    least_gain: float = 0.0
     keep_best: bool = False
     thorough: bool = False  # whether each closed site is tried in every sweep, whatever its appeal
 
@@ -41,24 +42,27 @@ class Worker:
     def __init__(self, problem: Problem, resizing: float | None, diverted_served: float = 0.5) -> None:
         self._problem = problem
         sites, years = len(problem.buses) + 1, problem.years
-        totals = years if resizing is None else KINDS * years + 1
-        reassignments = MAX_CHANGES * years * int(np.diff(problem.city.lister_start).max()) + 1
+        areas, first_uncovered = len(problem.areas), KINDS * years + 1
+        totals = np.zeros(first_uncovered + areas * years)
+        reassignments = MAX_CHANGES * years * int(np.diff(problem.city.groups.lister_start).max()) + 1
 
         def table(dtype: type, rows: int = sites) -> Ints:
             return np.zeros((rows, years), dtype=dtype)
 
         self.state = State(
             np.zeros(sites, np.int32),
-            table(np.int16),
+            table(np.int16, len(problem.city.groups.area)),
             table(np.int64),
             table(np.int32),
             np.zeros(sites),
-            np.zeros(totals),
+            totals,
+            totals[first_uncovered:].reshape(areas, years),
         )
         listed, marked, opening = np.zeros((3, sites), np.int32)
         self._journal = Journal(
             np.zeros(PADDED, np.int64), listed, marked, opening, table(np.int64), table(np.int32),
-            np.zeros(sites), np.zeros(totals), np.zeros((reassignments, 3), np.int32),
+            np.zeros(sites), np.zeros(first_uncovered), np.zeros((reassignments, 4), np.int32),
+            np.zeros(areas + PADDED, np.int64), np.zeros((areas + PADDED, years)),
         )  # fmt: skip
         self._detail = None
         if resizing is not None:
@@ -75,6 +79,7 @@ class Worker:
             )
         self._feeders: Feeders | None = None
         self.objective = 0.0
+        self.unseen_load = table(np.int64)  # what the evaluator finds at each site, beyond the groups' loads
 
     def learn(self, limits: GridRows) -> None:
         """Take up the grid limits that have been seen to bind."""
@@ -84,7 +89,7 @@ class Worker:
         for row in limits.rows.values():
             by_feeder.setdefault(row.feeder, []).append(row)
         site_of = np.full(len(limits.feeder), -1)
-        site_of[problem.buses] = np.where(problem.city.most[:-1] > 0, np.arange(len(problem.buses)), -1)
+        site_of[problem.buses] = np.arange(len(problem.buses))
         of_site = np.full(len(problem.buses) + 1, -1)
         sites, weights, room = [], [], []
         for number, (feeder, rows) in enumerate(by_feeder.items()):
@@ -111,7 +116,7 @@ class Worker:
         """Return the solution after a round. ``state`` and ``objective`` then describe it."""
         state, detail, problem = self.state, self._detail, self._problem
         state.opening[:] = start.opening
-        state.load[:], state.totals[:] = 0, 0
+        state.load[:], state.totals[:] = self.unseen_load, 0
         sites = work.free & problem.movable
         if detail is not None:
             detail.offset[:], detail.parts[:] = start.offset, 0
@@ -126,7 +131,7 @@ class Worker:
         )  # fmt: skip
         best = np.zeros((len(state.opening) * work.keep_best, 1 + problem.years), np.int32)
         arrays = (problem.city, prices, state, self._journal, detail, self._feeders, proposer)
-        self.objective = anneal(*arrays, work.moves, work.temperature, best)
+        self.objective = anneal(*arrays, work.moves, work.temperature, work.least_gain, best)
         if work.keep_best:
             return self.run(
                 Solution(best[:, 0], best[:, 1:]), prices, replace(work, moves=0, keep_best=False)

@@ -1,7 +1,9 @@
 """The MDP's states of growth, and the Poisson transitions between them (paper IV-A)."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import product
+from typing import Any
 
 import numpy as np
 from scipy.stats import poisson
@@ -11,9 +13,9 @@ from geo.log import Log
 from planning.scenario.build import populate
 from planning.scenario.city import read_city
 from planning.scenario.growth import mean_bus_additions, mean_ev_additions
-from planning.scenario.model import Scenario, ev_spread
-from planning.scenario.people import evs_by_region
-from planning.scenario.requests import peak_requests
+from planning.scenario.model import Scenario
+from planning.scenario.people import People, ev_spread, evs_by_region, people_along_streets
+from planning.study.settings import resolved
 
 BUS_LEVELS, EV_LEVELS = 3, 5  # the most in a year
 RESOLUTION = 0.01  # a count gets one level for each such share of it that its standard deviation makes up
@@ -91,13 +93,23 @@ class Futures:
         self.largest = populate(study, city, quiet, bus_counts=buses, ev_counts=evs)
         spread = ev_spread(self.largest.demand, city.roads, city.area)
         self.ev_points = spread.sample(int(evs[-1]), stream(study.seed, "EVs"))
+        self._people = cache(self._people_among)
 
     def at(self, buses: int, evs: int) -> tuple[Scenario, Bools]:
-        """Return a scenario whose only row of EVs is the state's, and which of its buses stand."""
+        """Return a scenario whose every row of EVs is the state's, and which of its buses stand."""
         whole = self.largest
         standing = np.arange(len(whole.existing)) < buses
-        regions = np.flatnonzero(whole.has_region & standing)
-        counts = evs_by_region(self.ev_points, np.array([evs]), whole.grid.xy, [regions])
-        return replace(
-            whole, evs=counts, requests=peak_requests(whole.study, counts, whole.cluster)
-        ), standing
+        if resolved(whole.study)["demand_at"] == "streets":
+            whole = replace(whole, people=self._people(buses))
+            counts: Any = evs * whole.people.weight
+        else:
+            regions = np.flatnonzero(whole.has_region & standing)
+            counts = evs_by_region(self.ev_points, np.array([evs]), whole.grid.xy, [regions])[0]
+        return whole.with_evs(np.tile(counts, (whole.study.years, 1))), standing
+
+    def _people_among(self, buses: int) -> People:
+        whole = self.largest
+        regions = [np.flatnonzero(whole.has_region[:buses])] * whole.study.years
+        return people_along_streets(
+            whole.roads, whole.area, whole.demand, whole.grid.xy, regions, whole.districts
+        )

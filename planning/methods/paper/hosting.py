@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from geo.arrays import Bools, Floats, Ints
-from planning.evaluation.causes import most_new_chargers
+from planning.allocation import most_new_chargers
 from planning.evaluation.costs import ROUNDING
 from planning.methods.grid_rows import GridRows
 from planning.methods.paper.stations import Sites

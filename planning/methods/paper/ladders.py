@@ -45,7 +45,7 @@ def action_pairs(study: Study) -> list[TargetPair]:
 def losses(study: Study, service: Service) -> tuple[float, float]:
     """Return the requests beyond a cluster's γ_r or the access target, and the chargers idle beyond γ_d."""
     clusters = service.clusters
-    gaps = np.append(clusters.rejection - study.max_rejection, study.min_access - service.access)
+    gaps = np.append(clusters.rejection - study.max_rejection, service.areas.target[0] - service.access)
     shortfall = np.where(gaps > TOLERANCE, gaps, 0) @ np.append(clusters.requests, service.requests)
     idle = np.maximum(study.min_utilisation - clusters.utilisation, 0) @ clusters.chargers
     return float(shortfall), float(idle)
@@ -127,5 +127,5 @@ def _climb_all(scenario: Scenario, growth: Growth, strictest: TargetPair, log: L
     for step, counts in log.track(states, "Scanning each state of growth"):
         state, standing = futures.at(*counts)
         useful = max((ladder.wanted for year in ladders[step + 1 :] for ladder in year), default=0)
-        ladders[step].append(Ladder.of(Scan(state, sites, 0, standing, DETAIL), strictest, money, useful))
+        ladders[step].append(Ladder.of(Scan(state, sites, step, standing, DETAIL), strictest, money, useful))
     return ladders

@@ -74,7 +74,7 @@ class Builder:
 
     def _years(self, sites: Sites, caps: Floats, policy: Policy | None) -> Run:
         scenario, pair = self._scenario, TargetPair(self._scenario.study.max_rejection)
-        units, spent, shortfall = np.zeros(scenario.evs.shape, dtype=np.int64), 0.0, 0.0
+        units, spent, shortfall = np.zeros(scenario.shape, dtype=np.int64), 0.0, 0.0
         for step, year in enumerate(self._log.track(scenario.years, "Placing stations by impact factor")):
             left = max(caps[-1] - spent, 0)
             if policy is not None:

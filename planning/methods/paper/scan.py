@@ -134,8 +134,8 @@ class Scan:
         need, helper = np.full(len(can_open), -np.inf), self._helpers(service, can_grow, can_open)
         helped = (helper >= 0) & (clusters.requests > 0)
         np.maximum.at(need, helper[helped], clusters.rejection[helped] - study.max_rejection)
-        if service.access < study.min_access - TOLERANCE:
-            gap = np.maximum(study.min_access - clusters.access, BARELY)
+        if service.access < (least := service.areas.target[0]) - TOLERANCE:
+            gap = np.maximum(least - clusters.access, BARELY)
             need = np.where(can_open & (clusters.access < 1), np.maximum(need, gap), need)
         return need
 
@@ -148,12 +148,14 @@ class Scan:
         can_grow = can_grow & ~self._oversized(service)
         if is_pooled(scenario.study):
             return np.where(self._counts(can_grow) > 0, own, -1)
-        drivers = np.flatnonzero(service.routes.station >= 0)
-        station = service.routes.station[drivers]
-        host = service.routes.buses[station]
+        goes = service.routes.goes.tocoo()
+        drivers, station = goes.coords
+        host, home = service.routes.buses[station], scenario.people.region[self.step, drivers]
         mendable = np.zeros((len(own), len(own)))
-        lost = scenario.requests[self.step, drivers] * (1 - service.stations.served_share[station])
-        np.add.at(mendable, (scenario.cluster[drivers], scenario.cluster[host]), lost * can_grow[host])
+        lost = (
+            scenario.requests[self.step, drivers] * goes.data * (1 - service.stations.served_share[station])
+        )
+        np.add.at(mendable, (scenario.cluster[home], scenario.cluster[host]), lost * can_grow[host])
         worth = mendable > NEGLIGIBLE * scenario.study.max_rejection * service.clusters.requests[:, None]
         others = np.where(worth.any(axis=1), mendable.argmax(axis=1), -1)
         return np.where(can_open | worth.diagonal(), own, others)

@@ -94,7 +94,7 @@ def _counts(station: pd.DataFrame, planned: Bools, existing: int) -> tuple[Float
 
 def _added(scenario: Scenario, rows: pd.DataFrame, log: Log) -> Ints:
     """Count the points that were added. One that is drawn in several years' layers is one station."""
-    chargers = np.zeros(scenario.evs.shape, dtype=np.int64)
+    chargers = np.zeros(scenario.shape, dtype=np.int64)
     place = KDTree(scenario.grid.xy).query(rows[["x", "y"]].to_numpy(float))[1]
     rows = rows.assign(opened=rows["step"].fillna(rows["layer"].groupby(place).transform("min")))
     is_first = rows["layer"] == rows["layer"].groupby(place).transform("min")

@@ -92,7 +92,7 @@ def standing(scenario: Scenario, points: pd.DataFrame, log: Log) -> Ints:
 
     A row goes to the nearest bus that stands at its step, or at its ``opened`` step if it has one.
     """
-    added = np.zeros(scenario.evs.shape, dtype=np.int64)
+    added = np.zeros(scenario.shape, dtype=np.int64)
     points = points[(points["step"] < len(added)) & (points["chargers"] > 0)]
     for opened, rows in points.groupby(points.get("opened", points["step"]).astype(int)):
         xy, what = rows[["x", "y"]].to_numpy(), f"Stations that open in {scenario.years[opened]}"

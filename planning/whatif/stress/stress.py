@@ -8,7 +8,7 @@ import numpy as np
 from geo.arrays import stacked, stream
 from geo.log import Log
 from planning.api.plan import Plan, as_plan
-from planning.evaluation.futures import FixedPlan, city_figures, draw_evs, with_evs
+from planning.evaluation.futures import FixedPlan, city_figures, draw_evs
 from planning.output.folder import publishing
 from planning.record.restore import restore_allocation, restore_scenario
 from planning.whatif.runs.job import Result
@@ -64,7 +64,7 @@ def stress(
 
 def _one_future(fixed: FixedPlan, run: int) -> Result:
     scenario = fixed.scenario
-    future = with_evs(scenario, draw_evs(scenario, stream(scenario.study.seed, f"future {run}")))
+    future = scenario.with_evs(draw_evs(scenario, stream(scenario.study.seed, f"future {run}")))
     years = [fixed.serve(future, step) for step in range(scenario.study.years)]
     overloaded = np.zeros(fixed.chargers.shape, dtype=bool)
     for step, year in enumerate(years):

@@ -8,7 +8,7 @@ from planning.allocation import Allocation
 from planning.evaluation.evaluator import evaluate_allocation
 from planning.evaluation.limits import broken_limits
 from planning.evaluation.service import serve
-from planning.evaluation.targets import missed_targets
+from planning.methods.causes import missed_targets
 
 
 def built(chargers, dg_kw=0.0, upgrade_kw=0.0):
@@ -19,7 +19,7 @@ def built(chargers, dg_kw=0.0, upgrade_kw=0.0):
 def test_drivers_take_the_nearest_station_and_a_tie_goes_to_the_first():
     scenario = street([1, 2, 3, 4, 5], **ERLANG, pricing=False, access_m=500)
     service = serve(scenario, 0, np.array([8, 0, 0, 0, 10]))
-    assert service.routes.distance_m.tolist() == [0, 500, 1000, 500, 0]
+    assert service.routes.node_m[scenario.node].tolist() == [0, 500, 1000, 500, 0]
     assert service.stations.requests == pytest.approx([6, 9])
     lost = 6 * erlang_b(8, 6) + 9 * erlang_b(10, 9)
     assert (service.rejection, service.utilisation, service.access) == pytest.approx(

@@ -65,7 +65,7 @@ def test_every_layer_has_its_fields_and_type_even_when_empty(tmp_path, settings)
             "to_bus",
         }
         assert info["geometry_type"] in ("Point", "LineString", "MultiPolygon")
-        assert info["layer_metadata"]["format_version"] == "1"
+        assert info["layer_metadata"]["format_version"] == "2"
 
 
 def test_frames_are_saved_so_that_the_study_repeats_from_anywhere(village, tmp_path):
@@ -91,26 +91,28 @@ def test_a_folder_of_each_released_format_opens_whole(archive, tmp_path):
     assert old.summary["years"] == json.loads((tmp_path / "summary.json").read_bytes())["years"]
     assert old.schedule["cost"].sum() == pytest.approx(old.total_cost)
     assert len(old.stations(old.years[-1])) == old.summary["years"][-1]["stations"] > 0
-    assert evaluate(old, tmp_path / "plan.gpkg").total_cost == pytest.approx(old.total_cost)
+    scored = evaluate(old, tmp_path / "plan.gpkg")
+    for then, now in zip(old.summary["years"], scored.summary["years"], strict=True):
+        assert {name: now[name] for name in then} == pytest.approx(then, rel=1e-9)
     assert len(stress(old, runs=2, workers=1).table) == len(old.years)
     old.write(tmp_path / "again")
     assert plan(read_study(tmp_path / "study.toml")).years == old.years
 
 
-def test_there_is_an_archive_for_every_format(village):
-    assert [path.stem for path in RELEASED] == [
-        f"format_{n + 1}" for n in range(village.summary["format_version"])
-    ]
+def test_there_is_an_archive_for_every_earlier_format(village):
+    assert {path.stem for path in RELEASED} >= {
+        f"format_{n}" for n in range(1, village.summary["format_version"])
+    }
 
 
 def newer_summary(folder):
-    (folder / "summary.json").write_text('{"format_version": 2}')
+    (folder / "summary.json").write_text('{"format_version": 3}')
 
 
 def newer_geopackage(folder):
     with closing(sqlite3.connect(folder / "plan.gpkg")) as database, database:
         database.execute(
-            """UPDATE gpkg_metadata SET metadata = replace(metadata, 'version">1<', 'version">2<')"""
+            """UPDATE gpkg_metadata SET metadata = replace(metadata, 'version">2<', 'version">3<')"""
         )
 
 
@@ -134,8 +136,8 @@ def test_editing_the_study_for_a_new_run_leaves_the_old_plan_as_it_was(village, 
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
-        (newer_summary, "format 2.*Upgrade chargegrid"),
-        (newer_geopackage, "format 2.*Upgrade chargegrid"),
+        (newer_summary, "format 3.*Upgrade chargegrid"),
+        (newer_geopackage, "format 3.*Upgrade chargegrid"),
         (lambda folder: (folder / "summary.json").write_text("{"), "summary.json is damaged"),
         (lambda folder: (folder / "plan.gpkg").write_text("no"), "plan.gpkg cannot be read"),
         (lambda folder: (folder / "plan.gpkg").unlink(), "holds no plan.gpkg"),

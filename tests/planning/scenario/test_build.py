@@ -21,7 +21,8 @@ def frame(*shapes, **columns):
 
 def test_the_budget_and_the_method_leave_the_scenario_as_it_was():
     one, other = (
-        build_scenario(Study(**SMALL, **more)) for more in ({}, {"budget": 5, "method": "paper", "effort": 3})
+        build_scenario(Study(**SMALL, demand_at="streets", **more))
+        for more in ({}, {"budget": 5, "method": "paper", "effort": 3})
     )
     assert one.grid.buses.equals(other.grid.buses)
     assert np.array_equal(one.evs, other.evs)
@@ -29,7 +30,7 @@ def test_the_budget_and_the_method_leave_the_scenario_as_it_was():
 
 
 def test_given_counts_are_kept_and_requests_follow_the_peak_hour():
-    scenario = build_scenario(Study(**SMALL, buses=40, evs=[100, 150, 150]))
+    scenario = build_scenario(Study(**SMALL, buses=40, evs=[100, 150, 150], demand_at="buses"))
     assert scenario.grid.bus_count(scenario.years[0]) == 40
     assert scenario.evs.sum(axis=1).tolist() == [100, 150, 150]
     assert scenario.requests == pytest.approx(scenario.evs * 0.5 / 7 * 8.3 / 100.1)
@@ -62,11 +63,10 @@ def test_growth_beyond_the_limits_is_refused(settings, words):
         build_scenario(Study(**settings))
 
 
-def test_evs_follow_the_demand_layers_weights():
+def test_evs_at_buses_follow_the_demand_layers_weights():
     west = shapely.box(X - 2000, Y - 2000, X, Y + 2000)
-    scenario = build_scenario(
-        Study(**SMALL, buses=400, evs=20_000, demand=frame(west, EAST, people=[1, 3]), demand_field="people")
-    )
+    demand = {"demand": frame(west, EAST, people=[1, 3]), "demand_field": "people", "demand_at": "buses"}
+    scenario = build_scenario(Study(**SMALL, buses=400, evs=20_000, **demand))
     cells = service_regions(scenario.grid.buses.iloc[:400], scenario.area)
     weights = cells.area + 2 * cells.intersection(EAST).area
     assert stats.chisquare(scenario.evs[0, :400], 20_000 * weights / weights.sum()).pvalue > 0.001

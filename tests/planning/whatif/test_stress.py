@@ -8,7 +8,7 @@ from geo.arrays import stream
 from planning import plan, stress
 from planning.evaluation import futures
 from planning.evaluation.evaluator import evaluate_allocation
-from planning.evaluation.futures import draw_evs, with_evs
+from planning.evaluation.futures import draw_evs
 from planning.record.restore import restore_allocation, restore_scenario
 
 
@@ -45,7 +45,7 @@ def test_a_huge_fleet_keeps_its_size(town_plan, monkeypatch):
 def test_the_tables_are_the_evaluators_scores_of_each_future(town_plan):
     result, scenario = stress(town_plan, runs=10, workers=1), restore_scenario(town_plan)
     services = [
-        evaluate_allocation(with_evs(scenario, evs), restore_allocation(town_plan)).service
+        evaluate_allocation(scenario.with_evs(evs), restore_allocation(town_plan)).service
         for evs in (draw_evs(scenario, stream(0, f"future {run}")) for run in range(10))
     ]
     rejection, access = (

@@ -38,15 +38,22 @@ def shaken(problem, worker, goal):
 def test_lists_are_the_nearest_sites_by_road():
     scenario = build_scenario(Study(radius_km=2.2))
     problem = prepared(scenario)
-    city, metres = (
-        problem.city,
-        np.vstack(list(rivals.bus_distances(scenario)))[np.ix_(problem.buses, problem.buses)],
-    )
-    for bus, row in enumerate(metres):
-        listed = city.near[city.near_start[bus] : city.near_start[bus + 1] - 1]
+    city, metres = problem.city, np.vstack(list(rivals.bus_distances(scenario)))
+    for site, row in enumerate(metres[np.ix_(problem.buses, problem.buses)]):
+        listed = city.near[city.near_start[site] : city.near_start[site + 1]]
         assert row[listed] == pytest.approx(np.sort(row)[: len(listed)], abs=1e-3)
-        assert city.within[bus] == (row <= 800).sum()
     assert len(city.near) < metres.size / 2
+
+
+def test_along_the_streets_the_groups_err_little():
+    scenario = build_scenario(Study(radius_km=2.5, years=2))
+    problem = prepared(scenario)
+    worker = Worker(problem, None)
+    shaken(problem, worker, Goal(discount_factors(scenario.study)))
+    service, loads = serve(scenario, 1, problem.chargers(worker.state.size)[1]), np.zeros(len(scenario.node))
+    loads[problem.buses] = worker.state.load[:-1, 1] * problem.unit
+    assert np.abs(loads[service.routes.buses] - service.stations.requests).sum() < 0.04 * service.requests
+    assert 1 - worker.state.uncovered[0, 1] / service.evs == pytest.approx(service.access, abs=0.005)
 
 
 @pytest.mark.parametrize("ties", [False, True])
@@ -54,7 +61,7 @@ def test_the_searchs_loads_and_costs_are_the_evaluators(ties):
     scenario = (
         street(np.outer([1, 2, 3], np.arange(30) % 7 + 9), headroom_kw=20)
         if ties
-        else build_scenario(Study(radius_km=2))
+        else build_scenario(Study(radius_km=2, demand_at="buses"))
     )
     problem, weights = prepared(scenario), discount_factors(scenario.study)
     worker = Worker(problem, None)
@@ -65,7 +72,7 @@ def test_the_searchs_loads_and_costs_are_the_evaluators(ties):
         loads = np.zeros(len(scenario.node))
         loads[problem.buses] = state.load[:-1, step] * problem.unit
         assert loads[service.routes.buses] == pytest.approx(service.stations.requests, abs=1e-7)
-        assert state.totals[step] == pytest.approx(service.evs * (1 - service.access))
+        assert state.uncovered[0, step] == pytest.approx(service.evs * (1 - service.access))
         assert not service.stations.overloaded.any()
     assert state.value.sum() == pytest.approx(
         costs_of(scenario, unconstrained_supply(scenario, chargers)).yearly @ weights

@@ -12,7 +12,7 @@ from planning import Study
 from planning.evaluation.evaluator import evaluate_allocation
 from planning.evaluation.limits import broken_limits
 from planning.evaluation.service import serve
-from planning.evaluation.targets import missed_targets
+from planning.methods.causes import missed_targets
 from planning.methods.choice import propose
 from planning.methods.supply import supply, unconstrained_supply
 from planning.scenario.build import build_scenario
@@ -43,7 +43,9 @@ def test_finds_the_exhaustive_optimum():
 
 
 def test_equals_a_milp_solved_to_optimality():
-    scenario = build_scenario(Study(radius_km=0.9, buses=16, years=2, max_chargers=10, access_m=600))
+    scenario = build_scenario(
+        Study(radius_km=0.9, buses=16, years=2, max_chargers=10, access_m=600, demand_at="buses")
+    )
     _, bound = rivals.full_milp(scenario, 300)
     assert planned(scenario)[0].present_cost == pytest.approx(bound, rel=1e-6)
 
@@ -161,6 +163,8 @@ def test_existing_chargers_are_used_and_added_to():
 
 def test_on_a_sparse_grid_what_can_be_met_is_met_even_with_little_effort():
     """Nearly every bus needs its own station, and the last year's load is too much for some."""
-    scores, missed, _ = planned(build_scenario(Study(radius_km=14, buses=300, max_chargers=12, effort=0.05)))
+    scores, missed, _ = planned(
+        build_scenario(Study(radius_km=14, buses=300, max_chargers=12, effort=0.05, demand_at="buses"))
+    )
     assert {(miss.target, miss.cause) for miss in missed} == {("rejection", "max_chargers")}
     assert min(year.access for year in scores.service) >= 0.9

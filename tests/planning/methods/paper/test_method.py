@@ -10,7 +10,7 @@ from geo.log import Log
 from planning import Study, plan
 from planning.evaluation.evaluator import evaluate_allocation
 from planning.evaluation.limits import broken_limits
-from planning.evaluation.targets import missed_targets
+from planning.methods.causes import missed_targets
 from planning.methods.choice import propose
 from planning.scenario.build import build_scenario
 
