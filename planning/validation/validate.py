@@ -90,8 +90,9 @@ def _read_reference(source: str | Path, options: ReadOptions, log: Log) -> Refer
     if file.suffix.lower() in TABLES:
         return Reference.of(read_edge_list(source, options=options, log=log), file.name, log)
     from grid.importing.formats import read_feeder
+    from grid.importing.generation import Generation
 
-    branches = read_feeder(Path(source), options, on_import := Log()).branches
+    branches = read_feeder(Path(source), options, Generation(0), on_import := Log()).branches
     for message in (
         on_import.notes + on_import.warnings
     ):  # mostly of voltages and places, which are not scored
