@@ -20,7 +20,7 @@ from grid.model import Grid
 from grid.synthetic.design import GridDesign
 from grid.synthetic.generate import generate_grid
 from planning.scenario.growth import bus_counts
-from planning.study.settings import Study, read_options
+from planning.study.settings import Study, read_options, warn_of_doubts
 
 HULL_MARGIN_M = 200  # around an imported grid that comes with no boundary
 
@@ -53,6 +53,7 @@ def with_place_fetched(study: Study, log: Log) -> Study:
 
 def read_city(study: Study, log: Log) -> City:
     """Read or make a study's area and roads, and read its other inputs."""
+    warn_of_doubts(study, log)
     log.progress("Reading the area")
     options = read_options(study)
     area = None if study.boundary is None else read_area(study.boundary, options=options, log=log)

@@ -5,11 +5,13 @@ from difflib import get_close_matches
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError, model_validator
 
 from geo.errors import InputError
+from geo.log import Log
 from geo.reading.options import ReadOptions
 from planning.study.declaration import Layer, Listed, describe, section
+from planning.study.typed import Doubts, as_meant
 
 MAX_YEARS = 50
 MAX_EVS = 50_000_000
@@ -182,12 +184,16 @@ class Study(BaseModel):
     power_factor: float = power(0.95, "The power factor of a synthetic bus's regular load.", ge=0.5, le=1)
     # fmt: on
 
+    _doubts: Doubts = PrivateAttr(Doubts())
+
     def __init__(self, /, **settings: Any) -> None:
+        settings, doubts = as_meant(settings, SETTINGS)
         try:
             super().__init__(**settings)
         except ValidationError as error:
             faults = [fault for fault in error.errors() if fault["type"] != "default_factory_not_called"]
             raise InputError(" ".join(dict.fromkeys(map(_explain, faults)))) from None
+        self._doubts = doubts
 
     @model_validator(mode="before")
     @classmethod
@@ -232,7 +238,9 @@ class Study(BaseModel):
     def replace(self, **changes: Any) -> "Study":
         """Return a study with some settings changed."""
         given = {name: getattr(self, name) for name in {*self.model_fields_set, "start_year"}}
-        return Study(**given | changes)
+        study = Study(**given | changes)
+        study._doubts = self._doubts.then(study._doubts, changes)
+        return study
 
     @property
     def calendar_years(self) -> tuple[int, ...]:
@@ -264,6 +272,12 @@ def access_targets(study: Study) -> list[float]:
     start = study.min_access if study.min_access_start is None else study.min_access_start
     rise = (study.min_access - start) / max(study.years - 1, 1)
     return [round(start + rise * step, 12) for step in range(study.years - 1)] + [study.min_access]
+
+
+def warn_of_doubts(study: Study, log: Log) -> None:
+    """Say how each value was read that may have been meant another way."""
+    for message in study._doubts.warnings():
+        log.warn(message)
 
 
 def read_options(study: Study) -> ReadOptions:
