@@ -31,19 +31,24 @@ class Statement:
         """Return the error for a fault on this line."""
         return InputError(f"{self.file.name}, line {self.number}: {what}")
 
-    def named_file(self, name: str, folder: Path) -> Path | None:
-        """Find a file as Windows would, in any case and with either slash, in ``folder`` or beside this.
 
-        A path from another computer is also tried by its last parts.
-        """
-        parts = [part for part in re.split(r"[\\/]+", name) if part]
-        starts = [(start, parts[skip:]) for skip in range(len(parts)) for start in (folder, self.file.parent)]
-        if Path(name).is_absolute() and not re.match(r"[\\/]{2}", name):  # never a network share
-            starts.insert(0, (Path(Path(name).anchor), list(Path(name).parts[1:])))
-        return next(filter(None, (_walk(start, rest) for start, rest in starts)), None)
+def paths_named(
+    name: str, folders: Sequence[Path], *, is_folder: bool = False
+) -> Iterator[tuple[Path, bool]]:
+    """Find a file or folder as Windows would, in any case and with either slash, from each of ``folders``.
+
+    A path from another computer is also tried by its last parts. Each find says if it is such a guess.
+    """
+    parts = [part for part in re.split(r"[\\/]+", name) if part]
+    starts = [(folder, parts[skip:], skip > 0) for skip in range(len(parts)) for folder in folders]
+    if Path(name).is_absolute() and not re.match(r"[\\/]{2}", name):  # never a network share
+        starts.insert(0, (Path(Path(name).anchor), list(Path(name).parts[1:]), False))
+    for start, rest, is_guess in starts:
+        if found := _walk(start, rest, is_folder):
+            yield found, is_guess
 
 
-def _walk(path: Path, parts: list[str]) -> Path | None:
+def _walk(path: Path, parts: list[str], is_folder: bool) -> Path | None:
     try:
         for position, part in enumerate(parts, 1):
             wanted = [part.lower()] + [f"{part.lower()}.dss"] * (position == len(parts))
@@ -52,7 +57,7 @@ def _walk(path: Path, parts: list[str]) -> Path | None:
                 continue
             matches = [child for child in path.iterdir() if child.name.lower() in wanted]
             path = min(matches, key=lambda child: (child.name != part, len(child.name)))
-        return path.resolve() if path.is_file() else None
+        return path.resolve() if (path.is_dir() if is_folder else path.is_file()) else None
     except (OSError, ValueError):
         return None
 

@@ -53,6 +53,7 @@ class Branch:
     phases: int = 3
     length_m: float = nan
     route: shapely.Geometry | None = None
+    solved_kva: float = nan  # at its more loaded end, in the `Solution`
     year_added: int = 0
 
 
@@ -66,6 +67,15 @@ class Winding:
 
 
 @dataclass
+class Solution:
+    """The state that the file's own program finds, for the buses that are live in it."""
+
+    load_kw: float = nan  # what the sources deliver, less the losses
+    voltage_pu: dict[str, float] = field(default_factory=dict)  # the mean of the phases
+    toward_pu: dict[tuple[str, str], float] = field(default_factory=dict)  # of those that lead to a neighbour
+
+
+@dataclass
 class Feeder:
     """The buses by id and the branches of the file called ``name``."""
 
@@ -73,6 +83,7 @@ class Feeder:
     buses: dict[str, Bus] = field(default_factory=dict)
     branches: list[Branch] = field(default_factory=list)
     crs: pyproj.CRS | None = None
+    solution: Solution | None = None
 
     def add_internal_bus(self, bus_id: str, kv: float) -> Bus:
         """Add a node that exists only in the model, such as a transformer's star point."""

@@ -1,5 +1,6 @@
 """A network from a layer or table of buses and one of lines."""
 
+import re
 import unicodedata
 from pathlib import Path
 
@@ -114,7 +115,7 @@ def _load(
     """Read a layer as it is: rows without geometry stay, and so do coordinates without a CRS."""
     label, suffix = label_of("network", file.name + (f"::{layer}" if layer else "")), file.suffix.lower()
     if suffix in TABLES:
-        rows = load_table(file, layer, label, options, log)
+        rows = load_table(file, layer, label, options, log, as_text=(*BUS_IDS, *STARTS, *ENDS))
         if dimension and rows.find("wkt", "geometry", "geom"):
             locate(rows, ReadOptions())
     elif suffix.endswith("json"):
@@ -239,7 +240,7 @@ def _add_lines(rows: Rows, feeder: Feeder, ids: set[str]) -> None:
     if rows.find(*STARTS) or shapely.is_missing(routes).any():
         ends = []
         for column in _column(rows, *STARTS), _column(rows, *ENDS):
-            ends.append(_ids(rows, column))
+            ends.append([name if name in ids else re.sub(r"\.0+$", "", name) for name in _ids(rows, column)])
             rows.refuse(~pd.Index(ends[-1]).isin(ids), column, "is not among the buses. Correct the id")
     else:
         ends = [_snapped(rows, shapely.get_point(routes, index), feeder) for index in (0, -1)]

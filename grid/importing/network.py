@@ -13,6 +13,7 @@ from geo.errors import InputError
 from geo.log import Log
 from geo.reading.options import DETECT, ReadOptions
 from grid.importing import base_case
+from grid.importing.comparison import compare
 from grid.importing.feeder import NO_LIMIT_A, Feeder
 from grid.importing.formats import read_feeder
 from grid.importing.generation import Generation
@@ -84,6 +85,7 @@ def read_network(
     base_case.settle(grid, feeder, years[-1])
     _assume_ratings(grid, feeder, years[-1], log)
     flow = base_case.solve(grid, years[-1], feeder.name)
+    compare(grid, flow, feeder, log)
     base_case.record_imbalance(grid, feeder, flow, log)
     _derive_capacities(grid, feeder, years, min_voltage_pu, log)
     base_case.warn_of_no_headroom(grid, flow, feeder.name, min_voltage_pu, log)

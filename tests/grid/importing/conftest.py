@@ -4,6 +4,7 @@ from types import SimpleNamespace
 import pandapower as pp
 import pandas as pd
 import pytest
+from opendss_reference import BASES, HEAD
 
 from geo.log import Log
 from grid import PowerFlow, read_network
@@ -30,6 +31,18 @@ def read(tmp_path):
         )
 
     return read
+
+
+@pytest.fixture
+def script(tmp_path):
+    """Write an OpenDSS feeder from src over b1 to b2, with ``body`` added."""
+
+    def write(body="", *, head=HEAD, bases=BASES, tail="Buscoords xy.csv\n"):
+        (tmp_path / "xy.csv").write_text("src,0,0\nb1,1000,0\nb2,2000,0\n")
+        (tmp_path / "master.dss").write_text(f"{head}{body}\n{bases}{tail}")
+        return tmp_path / "master.dss"
+
+    return write
 
 
 @pytest.fixture

@@ -2,19 +2,11 @@ import shutil
 
 import numpy as np
 import opendssdirect
-import pandas as pd
 import pytest
+from opendss_reference import BASES, HEAD, line_to_line_pu, opendss_voltages, solved
 
 from geo.errors import InputError
 
-HEAD = """Clear
-New Circuit.town basekv=12.47 pu=1.03 bus1=src mvasc3=200 mvasc1=210
-New Linecode.main r1=0.3 x1=0.4 r0=0.7 x0=1.2 c1=10 c0=5 units=km normamps=300
-New Line.a src b1 linecode=main length=1 units=km
-New Line.b b1 b2 linecode=main length=1000 units=m
-New Load.one bus1=b2 kv=12.47 kw=1500 pf=0.9
-"""
-BASES = "Set voltagebases=[12.47, 4.16, 0.48, 0.208]\nCalcvoltagebases\n"
 LOW = "\nNew Load.low bus1=low kv=0.48 kw=200 pf=0.9\n"
 TRANSFORMER = "New Transformer.t buses=[b2 low] conns=[delta wye] kvs=[12.47 0.48] kvas=[300 300] xhl=4 "
 TIE = "New Line.tie src b2 linecode=main length=2 units=km\n"
@@ -49,6 +41,12 @@ QUIRKS = {
     "kvs=[12.47 12.47] kvas=[2000 2000] xhl=0.01 %loadloss=0.001 taps=[1 1.0]\n"
     "New Transformer.rc like=ra buses=[b2.3.2 reg.3.2]\nNew Line.j b2.2 reg.2 phases=1 switch=y\n"
     "New Load.far bus1=reg conn=delta kw=500",
+    "ideal source": "Edit Vsource.source model=ideal",
+    "shape in actual kW": "New Loadshape.s 2 1 [400 900]\n~ usea=y\nNew Load.two bus1=b1 kv=12.47 daily=s",
+    "shape in per unit": "New Loadshape.s 2 1 [0.4 0.9]\nNew Load.two bus1=b1 kv=12.47 kw=300 daily=s",
+    "element set as active": "New Load.two like=one bus1=b1\nSet element=Load.one\n~ kw=200",
+    "dead phase": "New Line.c b2.1 b3.1 phases=1 c1=0 c0=0\nNew Line.d b3.2 b4.2 phases=1\n"
+    "New Load.far bus1=b4.2 phases=1 kv=7.2 kw=50",
     "variable": "var @power=900\nEdit Load.one kw=@power",
     "block comment": "/* not this:\nLoad.one.kw=9000\n*/",
     "like": "New Load.two like=one bus1=b1",
@@ -86,37 +84,16 @@ QUIRKS = {
 }
 
 
-def opendss_voltages(file):
-    """Run a script in OpenDSS itself, and return each live bus's voltage by phase."""
-    engine = opendssdirect.NewContext()
-    engine.Basic.AllowChangeDir(False)
-    engine.Text.Command(f'redirect "{file}"')
-    engine.Text.Command("solve maxiterations=200 maxcontroliter=200 tolerance=1e-6")
-    nodes = pd.Series(
-        engine.Circuit.AllBusMagPu(), [node.split(".")[0] for node in engine.Circuit.AllNodeNames()]
-    )
-    return nodes[nodes > 0.1].groupby(level=0)
-
-
-@pytest.fixture
-def script(tmp_path):
-    def write(body="", *, bases=BASES, tail="Buscoords xy.csv\n"):
-        (tmp_path / "xy.csv").write_text("src,0,0\nb1,1000,0\nb2,2000,0\n")
-        (tmp_path / "master.dss").write_text(f"{HEAD}{body}\n{bases}{tail}")
-        return tmp_path / "master.dss"
-
-    return write
-
-
 @pytest.mark.parametrize("quirk", QUIRKS)
 def test_balanced_circuits_match_opendss(read, script, quirk):
     file = script(QUIRKS[quirk])
-    result, expected = read(file, origin=(8, 48)), opendss_voltages(file).mean()
+    result, expected = read(file, origin=(8, 48), variable_generation_share=1), opendss_voltages(file).mean()
     assert {bus for bus in result.voltage.index if "." not in bus} == set(expected.index)
     # OpenDSS puts a core at the secondary terminals, and ours is halfway there: 1% × 4% / 2 apart.
     within_pu = 1e-4 + 2e-4 * ("%imag" in QUIRKS[quirk])
     assert result.voltage[expected.index].to_numpy() == pytest.approx(expected.to_numpy(), abs=within_pu)
     assert "unbalanced" not in result.warnings
+    assert "agrees with OpenDSS" in result.notes
 
 
 def test_a_single_phase_line_is_loaded_by_its_real_current(read, script):
@@ -236,7 +213,6 @@ def test_only_the_circuit_reaches_the_engine(read, script, tmp_path, monkeypatch
         "edit",
         "set",
         "calcvoltagebases",
-        "solve",
         "makebuslist",
     }
     assert not [
@@ -250,6 +226,7 @@ def test_only_the_circuit_reaches_the_engine(read, script, tmp_path, monkeypatch
     [
         ("Redirect absent.dss", "master.dss, line 7: the file 'absent.dss' is missing"),
         ("Redirect master.dss", "circular"),
+        ("Redirect ../master.dss", r"the file '\.\./master\.dss' is missing"),
         ("Nwe Line.c", "line 7: 'Nwe' is no OpenDSS command"),
         ("New Line.c b2 b3 colour=red", "Line.c has no property 'colour'"),
         ("New Line.c b2 b3 linecode=absent", "line 7: OpenDSS says: .*absent"),
@@ -285,4 +262,7 @@ def test_ieee_feeders_match_the_mean_of_their_three_phases(read, shared, name, w
     result, phases = read(file, unit="ft"), opendss_voltages(file)
     expected = phases.mean()[phases.size() == 3]
     assert result.voltage[expected.index].to_numpy() == pytest.approx(expected.to_numpy(), abs=within_pu)
-    assert f"lowest phase is at {phases.min().min():.4f} pu" in result.warnings
+    # The lowest bus of IEEE 34 serves one load, which is connected between phases.
+    lowest = line_to_line_pu(solved(file), "890").min() if "34" in name else phases.min().min()
+    assert f"lowest phase is at {lowest:.4f} pu" in result.warnings
+    assert "agrees with OpenDSS" in result.notes

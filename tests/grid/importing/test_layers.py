@@ -190,3 +190,10 @@ def test_a_bus_named_as_solar_is_not_counted_on(read, save, buses, lines):
     result = read(save(buses.assign(load_kw=[0, -400, -600], name=["", "Solar farm", "Mill"]), lines))
     assert result.buses["load_kw"].tolist() == [0, 0, -600]
     assert "600 kW of generation of no stated kind: bus c" in result.warnings
+
+
+def test_ids_that_look_like_numbers_stay_text(read, tmp_path):
+    buses = "2.5,8.0,48.0,10,0,1\n2.50,8.01,48.0,10,300,0\n7,8.01,48.01,10,200,0\n07,8.02,48.01,10,100,0\n"
+    grid = read(tables(tmp_path, buses, "2.5,2.50,1,1,99\n2.50,7.0,1,1,99\n2.5,07,1,1,99\n")).grid
+    assert grid.buses["bus_id"].tolist() == ["2.5", "2.50", "7", "07"]
+    assert grid.ends.tolist() == [[0, 1], [1, 2], [0, 3]]
