@@ -1,6 +1,10 @@
-"""Names and counts, as messages write them."""
+"""Names, counts, shares and money, as people read them."""
 
 from collections.abc import Iterable
+from decimal import ROUND_CEILING, ROUND_HALF_UP, Decimal
+
+MONEY_DIGITS = 3
+NOISE = 1e-12  # a share this close to a bound is on it
 
 
 def listed(names: Iterable[object], most: int = 30) -> str:
@@ -21,9 +25,28 @@ def counted(count: int, noun: str) -> str:
 
 def share(value: float, *, least: float = 0, most: float = 1) -> str:
     """Write a share in percent, with as many digits as it takes to show that it misses a bound."""
-    missed = least if value < least else most if value > most else None
-    texts = [f"{value:.{digits}%}" for digits in (1, 2, 3, 4)]
-    telling = (
-        text for digits, text in enumerate(texts, 1) if missed is None or text != f"{missed:.{digits}%}"
-    )
-    return next(telling, texts[0])
+    if least - NOISE <= value <= most + NOISE:
+        return f"{value:.1%}"
+    missed = least if value < least else most
+    for digits in (1, 2, 3, 4):
+        if (text := f"{value:.{digits}%}") != f"{missed:.{digits}%}":
+            return text
+    return f"just {'under' if value < least else 'over'} {missed * 100:g}%"
+
+
+def rounded(amount: float, *, up: bool = False) -> float:
+    """Round an amount to three digits, and to a whole number. ``up`` is for one that must be enough."""
+    exact = Decimal(f"{amount:.6f}")
+    last = Decimal(1).scaleb(max(exact.adjusted() + 1 - MONEY_DIGITS, 0))
+    return float(exact.quantize(last, ROUND_CEILING if up else ROUND_HALF_UP)) + 0.0  # never -0
+
+
+def money(amount: float, currency: str | None = None, *, up: bool = False) -> str:
+    """Write a `rounded` amount with its currency, if that is known: USD 48,200, €1.64 million."""
+    value = rounded(amount, up=up)
+    digits = f"{abs(value):,.0f}"
+    for unit, name in ((1e6, "million"), (1e9, "billion"), (1e12, "trillion")):
+        if abs(value) >= unit:
+            digits = f"{abs(value) / unit:,g} {name}"
+    sign = (currency or "").strip()
+    return f"{'-' * (value < 0)}{sign}{' ' * sign[-1:].isalnum()}{digits}"

@@ -24,7 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, log: Log) -> int:
+    from planning.look import wording
     from planning.output.folder import publishing
+    from planning.whatif.stress.findings import FUTURES, findings
     from planning.whatif.stress.stress import stress
     from planning.whatif.stress.stress_page import write_stress
 
@@ -35,17 +37,20 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
         )  # fmt: skip
         write_stress(result, staged)
     log.progress("Done", 1, 1)
-    columns = {
-        "Year": "{year}",
-        **{f"{name.capitalize()} holds": f"{{chance_{name}:.0%}}" for name in result.targets},
-        "All hold": "{chance_all:.0%}",
-        "Rejection P10/50/90": "{rejection_p10:.1%} {rejection_p50:.1%} {rejection_p90:.1%}",
-        "Access P10/50/90": "{access_p10:.1%} {access_p50:.1%} {access_p90:.1%}",
-    }
-    years = result.table.to_dict("records")
-    print_table(list(columns), [[cell.format(**year) for cell in columns.values()] for year in years])
-    failing = result.stations[result.stations["chance_ever"] > 0].head(SHOWN_STATIONS)
-    named = ", ".join(f"{row.bus_id} ({row.chance_ever:.0%})" for row in failing.itertuples())
-    print(f"\nFirst to fail, with the chance of failing in some year: {named or 'no station'}.")
-    print(f"Written to {arguments.out / 'stress.html'}, from {result.runs:,} futures.")
+    found = findings(result)
+    print(f"{wording.city(result.study)}, in {result.runs:,} other futures.", found.headline, sep="\n")
+    print(*(f"  {outlook.sentence}" for outlook in found.outlooks), sep="\n", end="\n\n")
+    columns = {"Year": [str(year) for year in result.plan.years]}
+    for outlook in found.outlooks:
+        for future in ("typical", "bad"):
+            columns[f"{outlook.label}: {future}"] = outlook.written(future)
+    columns["All met in full"] = [f"{chance:.0%}" for chance in result.table["chance_all"]]
+    print_table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+    busy = result.stations[result.stations["chance_ever"] > 0].head(SHOWN_STATIONS)
+    named = zip(wording.station_names(busy), busy["chance_ever"], strict=True)
+    listed = "; ".join(f"{name} ({chance:.0%})" for name, chance in named)
+    print(
+        f"\n{FUTURES}\nFirst to get too busy, with the chance of that in some year: {listed or 'no station'}."
+    )
+    print(f"Written to {arguments.out / 'stress.html'}.")
     return 0

@@ -1,26 +1,36 @@
-"""What the map and the report both say of a plan, in plain words."""
+"""What the pages and the styles all say of a plan, in plain words."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import PureWindowsPath
 from typing import Any
 
-from geo.words import share
+import pandas as pd
+
+from geo.words import rounded, share
 from planning.record.layers import access_cautions
 from planning.record.record import Record
 from planning.study.settings import FILE_SETTINGS, Study
 
+BUILT_IN = "The built-in example city, not a real place"
 OSM_CREDIT = "Map data © OpenStreetMap contributors (ODbL)."
 OSM_FILE = re.compile(r"(?<![a-z])osm(nx)?(?![a-z])|openstreetmap|\.pbf|\.graphml", re.IGNORECASE)
-TARGETS = ("rejection", "access", "utilisation")  # any other miss is a broken limit
+TARGETS = ("rejection", "access", "utilisation")  # of the whole city
+MISSES = {
+    "rejection": "drivers turned away",
+    "access": "EVs near a station",
+    "utilisation": "chargers busy",
+    "district_access": "a district's EVs near a station",
+}  # any other miss is a broken limit
+METHODS = {"optimized": "the least-cost search", "paper": "the paper's method", "given": "stations as given"}
 
 
 def short(value: float) -> str:
-    """Write an amount in little room: 950, 48,200, 1.64 M."""
-    rounded = float(f"{value:.3g}")
+    """Write a rounded amount in little room: 950, 48,200, 1.64 M."""
+    value = rounded(value)
     for unit, letter in ((1e12, "tn"), (1e9, "bn"), (1e6, "M")):
-        if rounded >= unit and round(value) >= 1e6:
-            scaled = rounded / unit
+        if value >= unit:
+            scaled = value / unit
             return f"{scaled:,.{2 if scaled < 10 else 1 if scaled < 100 else 0}f} {letter}"
     return f"{value:,.0f}"
 
@@ -30,15 +40,63 @@ def distance(metres: float) -> str:
     return f"{metres / 1000:,g} km" if metres >= 1000 else f"{metres:g} m"
 
 
+def currency(study: Study) -> str:
+    """Return the currency of a study's prices, or nothing if it is not known."""
+    return getattr(study, "currency", None) or ""
+
+
+def in_currency(label: str, study: Study) -> str:
+    """Head a column of money: Cost, USD."""
+    return f"{label}, {currency(study)}" if currency(study) else label
+
+
+def access_target(study: Study, year: Mapping[str, Any]) -> float:
+    """Return a year's least access. Format 1 has one target for all years."""
+    return float(year.get("access_target", study.min_access))
+
+
+def at_buses(summary: Mapping[str, Any]) -> bool:
+    """Return whether a plan counts each EV at its nearest bus, as all of format 1 do."""
+    return bool(summary["assumptions"].get("demand_at", "buses") == "buses")
+
+
+def station_names(stations: pd.DataFrame) -> pd.Series:
+    """Return what people call each row's place: its name, or else its id."""
+    by_id = "Station " + stations["bus_id"].astype(object)
+    return (
+        stations["name"].astype(object).where(stations["name"].fillna("") != "", by_id)
+        if "name" in stations
+        else by_id
+    )
+
+
+def city(study: Study) -> str:
+    """Name the area of a study, as well as its inputs do."""
+    boundary: Any = study.boundary
+    if study.place:
+        return study.place
+    if isinstance(boundary, str):
+        return f"The area in {file_name(boundary)}"
+    if boundary is not None:
+        names = boundary["name"].dropna().unique() if "name" in getattr(boundary, "columns", ()) else []
+        return str(names[0]) if len(names) == 1 else "The area within the given boundary"
+    return BUILT_IN if study.network is None else f"The area of the network {file_name(study.network)}"
+
+
 def service(study: Study, year: Mapping[str, Any]) -> dict[str, str]:
     """Write a year's access, rejection and utilisation. With no EVs they say nothing."""
     if not year["evs"]:
         return dict.fromkeys(TARGETS, "–")
     return {
         "rejection": share(year["rejection"], most=study.max_rejection),
-        "access": share(year["access"], least=study.min_access),
+        "access": share(year["access"], least=access_target(study, year)),
         "utilisation": share(year["utilisation"], least=study.min_utilisation),
     }
+
+
+def missed(targets: Iterable[str]) -> str:
+    """Name the targets and limits that a plan misses."""
+    return ", ".join(MISSES.get(name, name.replace("_", " ")) for name in targets)
 
 
 def span(plan: Record) -> str:

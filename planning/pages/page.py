@@ -6,13 +6,13 @@ from typing import Any
 
 import jinja2
 
-from geo.words import counted
+from geo.words import counted, money, rounded, share
 
 SHARED_TEMPLATES = Path(__file__).parent / "templates"
 
 
 def render(template: Path, **context: Any) -> str:
-    """Fill a Jinja template, which may extend ``base.html`` and use `counted`, number and percent."""
+    """Fill a Jinja template, which may extend ``base.html`` and use the ways of writing numbers below."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([template.parent, SHARED_TEMPLATES]),
         autoescape=True,
@@ -20,7 +20,8 @@ def render(template: Path, **context: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals["counted"] = counted
+    environment.globals |= {"counted": counted, "money": money, "share": share}
+    environment.filters["rounded"] = lambda amount: f"{rounded(amount):,.0f}"
     environment.filters["number"] = lambda value, digits=0: f"{value:,.{digits}f}"
     environment.filters["percent"] = lambda value, digits=1: f"{value:.{digits}%}"
     return environment.get_template(template.name).render(context)

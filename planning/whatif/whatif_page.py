@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from matplotlib.axes import Axes
 
-from planning.look.wording import notices
+from planning.look import wording
 from planning.pages.charts import chart, embedded
 from planning.pages.page import render
 from planning.study.settings import Study
@@ -25,6 +25,10 @@ def write_page(
             raster = any(marks.get_rasterized() for marks in figure.axes[0].collections)
             figures.append((embedded(figure, raster=raster), caption))
     inputs = {"grid": study.network, "roads": study.roads}
-    made_up = notices({name: "synthetic" if given is None else "imported" for name, given in inputs.items()})
-    page = render(template, result=result, study=study, figures=figures, made_up=made_up, **context)
+    made_up = wording.notices(
+        {name: "synthetic" if given is None else "imported" for name, given in inputs.items()}
+    )
+    page = render(
+        template, result=result, study=study, figures=figures, made_up=made_up, words=wording, **context
+    )
     (folder / template.name).write_text(page, encoding="utf-8", errors="replace")

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from planning.look.colours import BLUE, BLUES, INK
-from planning.look.wording import credit
+from planning.look.wording import city, credit, in_currency
 from planning.output.geopackage import write_layers
 from planning.output.tables import write_csv
 from planning.pages.axes import as_amounts
@@ -33,7 +33,7 @@ ALIASES = {
 
 def ensemble_sheet(result: Agreement) -> Sheet:
     """Return the map, with a step for each year."""
-    frames, steps, city = [], [], result._city
+    frames, steps = [], []
     for year in result.study.calendar_years:
         share = result.areas[f"share_{year}"]
         style = np.searchsorted(BREAKS[1:-1], share)
@@ -48,13 +48,13 @@ def ensemble_sheet(result: Agreement) -> Sheet:
     popup = {
         "Grids with a station by this year": "{share:.0%}",
         "Mean new chargers in the last year": "{chargers:,.1f}",
-        "Mean DG in the last year": "{dg_kw:,.0f} kW",
+        "Mean generators in the last year": "{dg_kw:,.0f} kW",
     }
     return Sheet(
         title="How often an area gets a station",
-        subtitle=f"{len(result.table):,} synthetic grids",
-        boundary=city.area.to_frame(),
-        roads=city.roads.to_frame(),
+        subtitle=f"{city(result.study)} · {len(result.table):,} synthetic grids",
+        boundary=result._city.area.to_frame(),
+        roads=result._city.roads.to_frame(),
         below=[Layer("Has a new station on", frames, styles, heading="Area {area_id}", popup=popup)],
         steps=steps,
         credit=credit(result.study, result.notes),
@@ -79,6 +79,7 @@ def draw_spread(name: str, title: str, axes: Axes, result: Agreement) -> None:
         bins = np.arange(values.min() - 0.5, values.max() + width, width)
     axes.hist(values, bins.tolist(), color=BLUE, edgecolor="white")
     axes.axvline(values.median(), color=INK, linestyle="--", linewidth=1, label="Median")
+    title = in_currency(title, result.study) if name == "total_cost" else title
     axes.set(title=title, ylabel="Grids", ylim=(0, 1.15 * axes.get_ylim()[1]))
     as_amounts(axes.xaxis)
     as_amounts(axes.yaxis)
@@ -88,8 +89,8 @@ def draw_spread(name: str, title: str, axes: Axes, result: Agreement) -> None:
 CHARTS: Charts = {
     partial(draw_spread, name, title): caption
     for name, title, caption in (
-        ("total_cost", "Total cost", "What each grid's plan spends in all, undiscounted."),
-        ("dg_kw", "DG, kW", "The distributed generation that stands in the last year."),
+        ("total_cost", "Total cost", "What each grid's plan spends in all."),
+        ("dg_kw", "Generators, kW", "The local generation that stands in the last year."),
         ("stations", "Stations", "The stations in the last year."),
         ("chargers", "Chargers", "The chargers in the last year."),
     )

@@ -6,6 +6,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 
 from planning.look.colours import BLUE, GREEN, INK, VERMILION
+from planning.look.wording import in_currency
 from planning.output.tables import write_csv
 from planning.pages.axes import as_amounts, as_shares, draw_target
 from planning.whatif.sweep.comparison import VARIED, Comparison
@@ -33,7 +34,9 @@ def draw_column(name: str, title: str, axes: Axes, result: Comparison) -> None:
         draw_target(axes, getattr(result.study, TARGETS[name]))
     if result.required_budget is not None:
         axes.axvline(result.required_budget, color=GREEN, linewidth=1, label="Smallest budget")
-    axes.set(title=title, xlabel=result._label, ylim=(0, axes.get_ylim()[1] * 1.05))
+    label = in_currency(result._label, result.study) if result.vary == "budget" else result._label
+    title = in_currency(title, result.study) if name == "total_cost" else title
+    axes.set(title=title, xlabel=label, ylim=(0, axes.get_ylim()[1] * 1.05))
     (as_amounts if result.vary in ("budget", "evs") else as_shares)(axes.xaxis)
     (as_shares if name in TARGETS else as_amounts)(axes.yaxis)
     axes.legend()
@@ -42,19 +45,11 @@ def draw_column(name: str, title: str, axes: Axes, result: Comparison) -> None:
 CHARTS: Charts = {
     partial(draw_column, name, title): caption
     for name, title, caption in (
-        ("stations", "Stations", "The stations in the last year, as in the paper's Figs. 7 and 8."),
-        ("total_cost", "Total cost", "What the plan spends in all, undiscounted."),
-        (
-            "rejection",
-            "Rejection",
-            "Peak-hour requests not served, over all years, as in the paper's Fig. 9.",
-        ),
-        (
-            "utilisation",
-            "Utilisation",
-            "Chargers busy at the peak, over all years, as in the paper's Fig. 9.",
-        ),
-        ("access", "Access", "The share of EVs near a station by road, over all years."),
+        ("stations", "Stations", "The stations in the last year."),
+        ("total_cost", "Total cost", "What the plan spends in all."),
+        ("rejection", "Turned away", "Drivers in the busiest hour who get no charge, over all years."),
+        ("utilisation", "Chargers busy", "Chargers in use in the busiest hour, over all years."),
+        ("access", "Near a station", "The share of EVs near a station by road, over all years."),
         ("chargers", "Chargers", "The chargers in the last year."),
     )
 }
