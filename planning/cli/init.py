@@ -10,7 +10,7 @@ from planning.study.file import template
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--preset", choices=PRESETS, default="ac", help="whose defaults to show (default: ac)"
+        "--preset", type=str.lower, choices=PRESETS, default="ac", help="whose defaults to show (default: ac)"
     )
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from geo.log import Log
 from planning.study.declaration import Setting
 from planning.study.file import read_settings, read_study
-from planning.study.settings import SETTINGS, Study
+from planning.study.settings import SETTINGS, Study, warn_of_doubts
 
 UNMET = 3  # the exit status under --strict
 
@@ -51,7 +51,9 @@ def study_from(arguments: argparse.Namespace, log: Log) -> Study:
     """Return the study that `add_study`'s arguments describe."""
     flags = {name: value for name, value in vars(arguments).items() if name in SETTINGS}
     if arguments.study is None:
-        return Study(**flags)
+        study = Study(**flags)
+        warn_of_doubts(study, log)
+        return study
     study = read_study(arguments.study, log=log, **flags)
     if "preset" in flags:
         given, defaults = read_settings(arguments.study, study.encoding), Study(preset=study.preset)
@@ -59,9 +61,8 @@ def study_from(arguments: argparse.Namespace, log: Log) -> Study:
             name for name in given if name not in flags and len(set(SETTINGS[name].defaults.values())) > 1
         ]
         if kept := [name for name in kept if getattr(study, name) != getattr(defaults, name)]:
-            log.warn(
-                f"{arguments.study} sets {', '.join(kept)}, so --preset {study.preset} does not change them."
-            )
+            said = f"{arguments.study.name} sets {', '.join(kept)}"
+            log.warn(f"{said}, so --preset {study.preset} does not change them.")
     return study
 
 

@@ -1,12 +1,13 @@
 """`chargegrid sweep`."""
 
 import argparse
-import re
 
 from geo.errors import InputError
 from geo.log import Log
 from planning.cli.options import add_out, add_study, print_table, study_from
 from planning.cli.whatif_options import add_workers, workers_from
+from planning.study.settings import SETTINGS, Study
+from planning.study.typed import Reader
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,14 +21,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, log: Log) -> int:
-    study, values = study_from(arguments, log), _numbers(arguments.values)
+    study, vary = study_from(arguments, log), arguments.vary.strip().lower().replace("-", "_")
+    values = _numbers(arguments.values, vary, study, log)
 
     from planning.output.folder import publishing
     from planning.whatif.sweep.sweep import sweep
     from planning.whatif.sweep.sweep_page import write_sweep
 
     with publishing(arguments.out) as staged:
-        vary = arguments.vary.replace("-", "_")
         result = sweep(study, vary=vary, values=values, **workers_from(arguments), log=log)
         write_sweep(result, staged)
     log.progress("Done", 1, 1)
@@ -49,14 +50,15 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
     return 0
 
 
-def _numbers(text: str) -> list[float]:
-    parts = [part.strip() for part in re.split("[,;]", text.strip("[]() ")) if part.strip()]
+def _numbers(text: str, vary: str, study: Study, log: Log) -> list[float]:
+    """Read the values as that setting's own are read."""
+    if vary not in SETTINGS or not SETTINGS[vary].number:
+        return []  # the sweep says which settings it can vary
+    reader = Reader(SETTINGS[vary], study.preset, counts=range(2, len(text)))
     try:
-        if not any(re.match(r"0\d", part) for part in parts):  # the 000 of 1,000
-            return [float(part) for part in parts]
-    except ValueError:
-        pass
-    raise InputError(
-        f"--values is '{text[:80]}'. Give numbers with commas between them, a point for decimals and "
-        "no thousands separators, such as 500000,1e6 or 0.05,0.1."
-    )
+        numbers = reader.numbers(text)
+    except InputError as error:
+        raise InputError(f"--values is {text[:80]!r}. {error}") from None
+    for doubt in reader.doubts:
+        log.warn(f"In --values, {doubt}")
+    return numbers

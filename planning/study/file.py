@@ -1,9 +1,12 @@
 """Study files: TOML with one key for each setting."""
 
+import json
 import os
 import re
+import sys
 import textwrap
 import tomllib
+from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -12,32 +15,51 @@ import tomli_w
 
 from geo.errors import InputError
 from geo.log import Log
-from geo.reading.text import read_text
-from planning.study.settings import FILE_SETTINGS, SETTINGS, Study
+from geo.reading.files import label_of, local_path, read_bytes
+from geo.reading.text import decode
+from planning.study.declaration import Setting
+from planning.study.numerals import readings
+from planning.study.settings import FILE_SETTINGS, SETTINGS, Study, warn_of_doubts
+from planning.study.typed import unmistakable
 
 # A Windows path in double quotes, whose single backslashes TOML would read as escapes.
 WINDOWS_PATH = re.compile(
     rf'^([ \t]*(?:{"|".join(FILE_SETTINGS)})[ \t]*=[ \t]*)"([^"\n]*\\[^"\n]*)"', re.MULTILINE
 )
 KEY = re.compile(r"(?m)^[^\S\n]*\w+[^\S\n]*=[^\S\n]*")
+# A value with no quotes on one line. Text of many lines is matched only to pass over it.
+BARE_VALUE = re.compile(
+    r"""(?ms)\"{3}.*?\"{3}|'{3}.*?'{3}"""
+    r"""|^(?P<key>[ \t]*(?P<name>\w+)[ \t]*=[ \t]*)(?P<value>[^\s"'#][^\n"#]*)(?=#|$)"""
+)
+MAX_NESTING = 4
 
 
 def read_study(path: str | Path, *, log: Log | None = None, **overrides: Any) -> Study:
     """Read a study file. Its paths are relative to the file; ``overrides`` win over its settings."""
     settings = read_settings(Path(path), overrides.get("encoding"), log)
     try:
-        return Study(**settings | overrides)
+        study = Study(**settings | overrides)
     except InputError as error:
         raise InputError(f"Study {path}: {error}") from None
+    warn_of_doubts(study, log or Log())
+    return study
 
 
 def read_settings(path: Path, encoding: str | None = None, log: Log | None = None) -> dict[str, Any]:
     """Return the settings that a study file gives, unchecked."""
-    text = read_text(path, role="study file", encoding=encoding, log=log)
+    data = read_bytes(local_path(path, "study file"), label_of("study file", path))
+    text = decode(data, label_of("study file", path.name), encoding, log)  # its notes go into pages
     text = KEY.sub(lambda key: key[0].replace("\xa0", " "), text)  # as pasted from a web page
     try:
-        settings = tomllib.loads(WINDOWS_PATH.sub(_escaped, text))
-    except tomllib.TOMLDecodeError as error:
+        settings = tomllib.loads(
+            BARE_VALUE.sub(_as_text, WINDOWS_PATH.sub(_escaped, text)), parse_float=_float_or_text
+        )
+    except RecursionError:
+        raise InputError(
+            f"Study {path} has too many brackets inside each other. Write a list as [1, 2, 3]."
+        ) from None
+    except ValueError as error:  # TOML's own, and a number too long for Python
         raise InputError(
             f"Study {path} is not valid TOML: {error}. Write one 'name = value' a line, "
             "with text in straight quotes and a point for decimals."
@@ -46,6 +68,9 @@ def read_settings(path: Path, encoding: str | None = None, log: Log | None = Non
         raise InputError(
             f"Study {path} has a table [{tables[0]}]. Remove that line: all settings stand at the top."
         )
+    for name, value in settings.items():
+        if _is_absurd(value):
+            raise InputError(f"Study {path}: {name} has too many digits or brackets for any setting.")
     for name in FILE_SETTINGS:
         if isinstance(value := settings.get(name), str) and value.strip().lower() not in ("none", ""):
             settings[name] = _located(value, path.parent)
@@ -57,7 +82,9 @@ def study_text(study: Study, sources: dict[str, str]) -> str:
     lines = ["# Every setting of this run. To repeat it: chargegrid plan study.toml --out FOLDER"]
     for title, settings in groupby(SETTINGS.values(), lambda setting: setting.section):
         lines += ["", f"# {title}"]
-        lines += [_line(one.name, sources.get(one.name, getattr(study, one.name))) for one in settings]
+        lines += [
+            _line(one, sources.get(one.name, getattr(study, one.name)), study.preset) for one in settings
+        ]
     return "\n".join(lines) + "\n"
 
 
@@ -77,14 +104,51 @@ def template(preset: str) -> str:
                 "",
                 *("## " + line for line in textwrap.wrap(one.help + (f" ({facts})" if facts else ""), 97)),
             ]
-            lines.append(("" if one.name == "preset" else "# ") + _line(one.name, getattr(study, one.name)))
+            line = _line(one, getattr(study, one.name), study.preset)
+            lines.append(line if one.name == "preset" else "# " + line)
     return "\n".join(lines) + "\n"
 
 
-def _line(name: str, value: Any) -> str:
-    if isinstance(value, tuple):
-        return f"{name} = {list(value)}"
-    return tomli_w.dumps({name: "none" if value is None else value}).rstrip()
+def _line(setting: Setting, value: Any, preset: str) -> str:
+    def spelled(part: Any) -> str:
+        if isinstance(part, tuple):
+            return f"[{', '.join(map(spelled, part))}]"
+        if isinstance(part, float) and setting.number:
+            return unmistakable(setting, part, preset)
+        return tomli_w.dumps({"x": "none" if part is None else part}).removeprefix("x = ").rstrip()
+
+    return f"{setting.name} = {spelled(value)}"
+
+
+def _as_text(match: re.Match[str]) -> str:
+    """Put quotes round a number or a choice that is typed as for a flag, so that it is read as one."""
+    setting, value = SETTINGS.get(match["name"]), (match["value"] or "").strip()
+    if setting is None or value.count("[") != value.count("]") or value.count("[") > 1:
+        return match[0]
+    is_number = setting.number and re.match(r"[\[\s+\-\u2212]*\.?\d", value)
+    is_word = value.lower() in (*(choice.lower() for choice in setting.choices), "none", "true", "false")
+    if not (is_number or is_word):
+        return match[0]
+    with suppress(ValueError):
+        tomllib.loads(f"x = {value}")
+        if not re.search(r"\d,\d{3}(?!\d)", value):  # valid as [4,500] is, it may be one number
+            return match[0]
+    if value.lower() in ("true", "false"):
+        return match["key"] + value.lower()
+    return match["key"] + json.dumps(value, ensure_ascii=False)
+
+
+def _is_absurd(value: Any, depth: int = 0) -> bool:
+    """Return whether a value is nested too deep, or is too large, even to be shown in a message."""
+    if isinstance(value, list | dict):
+        members = value.values() if isinstance(value, dict) else value
+        return depth == MAX_NESTING or any(_is_absurd(member, depth + 1) for member in members)
+    return isinstance(value, int) and abs(value) > sys.float_info.max
+
+
+def _float_or_text(text: str) -> Any:
+    """Keep the spelling of the likes of 800.000, which may be meant as thousands."""
+    return float(text) if None in readings(text) else text
 
 
 def _escaped(match: re.Match[str]) -> str:
@@ -96,6 +160,6 @@ def _escaped(match: re.Match[str]) -> str:
 def _located(value: str, folder: Path) -> str:
     if "://" in value:  # the readers refuse addresses, with the reason
         return value
-    if os.name != "nt" and not (folder / value).exists():
+    if os.name != "nt" and not os.path.exists(folder / value):  # noqa: PTH110 - Path's raises for a long name
         value = value.replace("\\", "/")
     return str((folder / os.path.expanduser(value)).absolute())  # noqa: PTH111 - Path's raises for an unknown user
