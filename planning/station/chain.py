@@ -1,18 +1,15 @@
-"""The Markov chain of one station's two-priority cut-off queue (paper III-C), and its steady state."""
+"""The Markov chain of one station's two-priority cut-off queue (paper III-C), and its steady state.
+
+Listing the states is the fastest way for a small station. `levels` solves the same chain for a large one.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from geo.arrays import Floats, Ints, compiled
-from geo.errors import InputError
-
-MAX_STATES = 2_000_000
-BAND_WORK = 1e8  # states × bandwidth², above which a sparse factorisation is the faster way
-HIGH_ARRIVES, LOW_ARRIVES, HIGH_LEAVES, LOW_LEAVES = range(4)
+from planning.station.rules import HIGH_ARRIVES, HIGH_LEAVES, LOW_ARRIVES, LOW_LEAVES
 
 
 @dataclass(frozen=True)
@@ -31,40 +28,14 @@ class Chain:
 
     def means(self, rates: Floats) -> Floats:
         """Return the steady-state mean of each measure, for each row of four ``rates``."""
-        size, band = len(self.measures), int(np.abs(self.source - self.target).max())
-        if size * band**2 <= BAND_WORK:
-            return _by_elimination(
-                self.source, self.target, self.kind, self.times, rates, band, self.measures
-            )
-        return np.array([self._by_inverse_iteration(row) @ self.measures for row in rates])
-
-    def _by_inverse_iteration(self, rates: Floats) -> Floats:
-        """Apply the resolvent of the generator, which forgets the start and cannot overflow."""
-        size, flow = len(self.measures), rates[self.kind] * self.times
-        leaving = np.bincount(self.source, flow, size)
-        moves = sparse.csc_array((flow, (self.target, self.source)), shape=(size, size))
-        matrix = sparse.csc_array(sparse.diags_array(leaving + 1e-12 * leaving.max()) - moves)
-        factors = splu(
-            matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-        )
-        share = np.zeros(size)
-        share[0] = 1
-        for _ in range(4):
-            share = factors.solve(share)
-            share /= share.sum()
-        return share
+        band = int(np.abs(self.source - self.target).max())
+        return _by_elimination(self.source, self.target, self.kind, self.times, rates, band, self.measures)
 
 
 @lru_cache(maxsize=128)
 def build_chain(chargers: int, cutoff: int, waiting_high: int, waiting_low: int, *, alike: bool) -> Chain:
     """List the chain. If both classes stay ``alike``, every charging EV is counted as a high one."""
     lows = 1 if alike else cutoff + 1
-    queued = (chargers - cutoff) * waiting_low + (waiting_high + 1) * (waiting_low + 1)
-    if lows * (chargers - lows // 2 + queued) > MAX_STATES:
-        raise InputError(
-            f"A station of {chargers:,} chargers with {waiting_high} + {waiting_low} waiting places is "
-            f"beyond the queue's limit of {MAX_STATES:,} states. Lower max_chargers or the waiting places."
-        )
     levels = [(busy, 0, 0) for busy in range(cutoff)]
     levels += [(busy, 0, low) for busy in range(cutoff, chargers) for low in range(waiting_low + 1)]
     levels += [(chargers, high, low) for high in range(waiting_high + 1) for low in range(waiting_low + 1)]

@@ -1,7 +1,8 @@
 """How well a station serves its arrivals, from the exact chain."""
 
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from math import exp, log
 
 import numpy as np
@@ -9,7 +10,8 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from geo.arrays import Floats, Ints
-from planning.station.chain import build_chain
+from planning.station.rules import Station
+from planning.station.solving import station_means
 from planning.study.settings import Study
 
 
@@ -38,8 +40,8 @@ def solve_queue(
     """Solve one station for each pair of arrival rates. All rates are per hour."""
     columns = np.broadcast_arrays(np.atleast_1d(arrivals_high), arrivals_low, rate_high, rate_low)
     rates = np.column_stack(columns).astype(float)
-    chain = build_chain(int(chargers), int(cutoff), waiting_high, waiting_low, alike=rate_high == rate_low)
-    means = chain.means(rates)
+    station = Station(int(chargers), int(cutoff), waiting_high, waiting_low, rate_high == rate_low)
+    means = station_means(station, rates)
     arrivals, served, rejected = rates[:, :2], rates[:, :2] * means[:, :2], means[:, 2:4]
     with np.errstate(over="ignore"):  # a class that a low cut-off starves waits for ever
         waits = ratio(means[:, 5:], served)
@@ -93,6 +95,16 @@ class Queue:
         sizes, back = np.unique(chargers, return_inverse=True)
         return np.array([_capacity(self, int(size), max_rejection) for size in sizes])[back]
 
+    @property
+    def mean_stay_h(self) -> float:
+        """The mean stay of the EVs that arrive."""
+        return self.high_share / self.rate_high + (1 - self.high_share) / self.rate_low
+
+    def station(self, chargers: int) -> Station:
+        """Return the shape of one station's chain."""
+        alike = self.rate_high == self.rate_low
+        return Station(chargers, int(self.cutoff(chargers)), self.waiting_high, self.waiting_low, alike)
+
     def _solve(self, chargers: int, arrivals: Floats) -> Performance:
         return solve_queue(
             chargers, int(self.cutoff(chargers)), self.waiting_high, self.waiting_low,
@@ -105,15 +117,36 @@ def _capacity(queue: Queue, chargers: int, max_rejection: float) -> float:
     if chargers == 0:
         return 0.0
 
-    @lru_cache
-    def excess(log_rate: float) -> float:
-        return float(queue._solve(chargers, np.array([exp(log_rate)])).rejection[0]) - max_rejection
+    excess, root = lru_cache(partial(_excess, queue, chargers, max_rejection)), None
+    if queue.rate_high != queue.rate_low:
+        # If both classes stayed the mean time, the chain would be far smaller, with much the same answer.
+        simpler = replace(queue, rate_high=1 / queue.mean_stay_h, rate_low=1 / queue.mean_stay_h)
+        guess = log(_capacity(simpler, chargers, max_rejection))
+        root = _by_secants(excess, guess, _excess(simpler, chargers, max_rejection, guess + 1e-4) / 1e-4)
+    if root is None:
+        low = high = log(chargers / queue.mean_stay_h)
+        while excess(high) < 0:
+            low, high = high, high + 0.25
+        while excess(low) >= 0:
+            low, high = low - 0.25, low
+        root = brentq(excess, low, high, xtol=1e-11)
+    return exp(root - 1e-10)  # a hair low, so the target holds at λ* itself
 
-    low = high = log(
-        chargers / (queue.high_share / queue.rate_high + (1 - queue.high_share) / queue.rate_low)
-    )
-    while excess(high) < 0:
-        low, high = high, high + 0.25
-    while excess(low) >= 0:
-        low, high = low - 0.25, low
-    return exp(brentq(excess, low, high, xtol=1e-11) - 1e-10)  # a hair low, so the target holds at λ* itself
+
+def _excess(queue: Queue, chargers: int, max_rejection: float, log_rate: float) -> float:
+    """Return how far rejection is above its target, on a logarithmic scale, where it is nearly straight."""
+    rejection = float(queue._solve(chargers, np.array([exp(log_rate)])).rejection[0])
+    return log(max(rejection, 1e-300) / max_rejection)
+
+
+def _by_secants(function: Callable[[float], float], point: float, slope: float) -> float | None:
+    """Return the root near a point at which the slope is roughly known, or None if it is not found soon."""
+    previous = 1.0
+    for _ in range(8):
+        if slope <= 0 or abs(step := -function(point) / slope) > 1:
+            break
+        if abs(step * previous) < 2e-13:  # a secant's error is about the product of its last two steps
+            return point + step
+        slope = (function(point + step) - function(point)) / step
+        point, previous = point + step, step
+    return None

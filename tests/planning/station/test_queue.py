@@ -3,23 +3,34 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from street import erlang_b
 
 from geo import InputError
 from planning import Study
-from planning.station import chain
+from planning.station import solving
+from planning.station.chain import build_chain
+from planning.station.levels import steady_means
 from planning.station.pricing import congestion_price
 from planning.station.queue import Queue, solve_queue
+from planning.station.rules import Station
+
+RATES = st.sampled_from([0.0, 1e-4, 1e7]) | st.floats(0.01, 5)
 
 
-def test_matches_the_reference_values(shared):
+@pytest.fixture(params=["the quicker way", "by levels"])
+def either_solver(request, monkeypatch):
+    if request.param == "by levels":
+        monkeypatch.setattr(solving, "_work_by_states", lambda station: math.inf)
+
+
+def test_matches_the_reference_values(shared, either_solver):
     table = pd.read_csv(shared / "reference" / "queue.csv")
     assert len(table)
     for row in table.itertuples(index=False):
         for name, value in vars(solve_queue(*row[:8])).items():
-            assert value[0] == pytest.approx(getattr(row, name), abs=1e-7), (row, name)
+            assert value[0] == pytest.approx(getattr(row, name), abs=1e-8), (row, name)
 
 
 @pytest.mark.parametrize(("chargers", "load"), [(1, 0.5), (10, 7), (24, 30), (120, 100), (300, 310)])
@@ -33,7 +44,7 @@ def test_is_erlang_b_with_no_cutoff_and_no_waiting(chargers, load):
 
 @pytest.mark.parametrize("high", [True, False])
 @pytest.mark.parametrize(("chargers", "places", "arrivals"), [(1, 4, 0.8), (4, 3, 5.0), (9, 20, 30.0)])
-def test_is_mmck_with_one_class(chargers, places, arrivals, high):
+def test_is_mmck_with_one_class(chargers, places, arrivals, high, either_solver):
     rate, load = 2.0, arrivals / 2.0
     present = np.arange(chargers + places + 1)
     weights = np.array(
@@ -60,24 +71,37 @@ def test_is_mmck_with_one_class(chargers, places, arrivals, high):
     st.floats(0, 40),
     st.sampled_from([1.0, 0.3]),
 )
-def test_both_solvers_agree_and_chargers_work_as_fast_as_evs_are_served(
-    size, share, high, low, arrivals, rate
-):
+def test_chargers_work_as_fast_as_evs_are_served(size, share, high, low, arrivals, rate):
     station = (size, max(1, round(share * size)), high, low, arrivals, arrivals / 2, 1.0, rate)
     result = solve_queue(*station)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(chain, "BAND_WORK", 0)
-        other = solve_queue(*station)
-    assert other.rejection == pytest.approx(result.rejection, abs=1e-9)
     busy = arrivals * (1 - result.rejection_high) + arrivals / 2 * (1 - result.rejection_low) / rate
     assert result.utilisation * size == pytest.approx(busy, abs=1e-9)
 
 
 @pytest.mark.parametrize("preset", ["ac", "paper"])
-def test_is_stable_with_no_arrivals_and_under_heavy_overload(preset):
+def test_is_stable_with_no_arrivals_and_under_heavy_overload(preset, either_solver):
     result = Queue.of(Study(preset=preset)).solve([1, 200, 1, 200], [0, 0, 1e9, 1e9])
     assert result.rejection == pytest.approx([0, 0, 1, 1], abs=1e-5)
     assert result.utilisation == pytest.approx([0, 0, 1, 1], abs=1e-5)
+
+
+@settings(max_examples=150)
+@given(
+    st.integers(1, 9) | st.just(40), st.floats(0, 1), st.integers(0, 3), st.sampled_from([0, 1, 2, 30]),
+    RATES, RATES, st.sampled_from([1.0, 0.3, 20.0]),
+)  # fmt: skip
+def test_levels_agree_with_the_listed_states(size, share, high, low, arrivals_high, arrivals_low, rate):
+    station = Station(size, max(1, round(share * size)), high, low if size < 40 else low % 2, alike=rate == 1)
+    rates = np.array([arrivals_high * size, arrivals_low * size, 1.0, rate])
+    listed = build_chain(*station[:4], alike=station.alike).means(rates[None])[0]
+    assert steady_means(station, rates) == pytest.approx(listed, rel=1e-10, abs=1e-13)
+
+
+@pytest.mark.parametrize(("high", "low"), [(0.5, 1.5), (3, 3), (9, 1), (1e5, 1e5), (1e5, 0), (0, 1e5)])
+def test_the_longest_queues_let_out_as_many_evs_as_they_let_in(high, low):
+    result = solve_queue(8, 6, 200, 200, high, low, 0.7, 0.3)
+    busy = high * (1 - result.rejection_high) / 0.7 + low * (1 - result.rejection_low) / 0.3
+    assert result.utilisation * 8 == pytest.approx(busy, rel=1e-6)
 
 
 def test_a_chain_too_large_to_solve_is_refused():
@@ -100,6 +124,13 @@ def test_capacity_is_the_highest_rate_within_the_target(preset, target):
     capacity = rules.capacity(sizes, target)
     assert (rules.solve(sizes, capacity).rejection <= target).all()
     assert (rules.solve(sizes, capacity * (1 + 1e-7)).rejection > target).all()
+
+
+@given(st.integers(1, 15), st.floats(0, 1), st.floats(0, 1), st.floats(0.01, 100), st.floats(1e-6, 0.99))
+def test_capacity_is_found_however_unlike_the_classes_are(size, cutoff_share, high_share, rate, target):
+    rules = Queue(cutoff_share, 1, 2, high_share, 1.0, rate)
+    at, above = rules.solve(size, rules.capacity([size], target) * [1, 1 + 1e-8]).rejection
+    assert at <= target < above
 
 
 def test_the_price_rises_only_above_capacity():
