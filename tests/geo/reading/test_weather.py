@@ -49,7 +49,7 @@ def test_one_sky_gives_one_year_in_local_time_from_either_format(texts, read):
 def test_pvwatts_is_scaled_to_one_kw_and_needs_no_extra(texts, read, monkeypatch):
     monkeypatch.setitem(sys.modules, "pvlib", None)
     assert read(texts["pvwatts"])[11:14] == pytest.approx([0, 0.5002, 0])
-    with pytest.raises(InputError, match=r"pip install 'chargegrid\[solar\]'"):
+    with pytest.raises(InputError, match="optional 'solar' extra"):
         read(texts["epw"])
 
 
