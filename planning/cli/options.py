@@ -6,7 +6,7 @@ from pathlib import Path
 from geo.log import Log
 from planning.study.declaration import Setting
 from planning.study.file import read_settings, read_study
-from planning.study.settings import SETTINGS, Study, warn_of_doubts
+from planning.study.settings import PATH_SETTINGS, SETTINGS, Study, warn_of_doubts
 
 UNMET = 3  # the exit status under --strict
 
@@ -41,7 +41,7 @@ def add_study(parser: argparse.ArgumentParser) -> None:
         for section in dict.fromkeys(s.section for s in SETTINGS.values())
     }
     for setting in SETTINGS.values():
-        metavar = "FILE" if setting.is_layer or setting.name == "network" else "X"
+        metavar = "FILE" if setting.is_layer or setting.name in PATH_SETTINGS else "X"
         groups[setting.section].add_argument(
             setting.flag, default=argparse.SUPPRESS, metavar=metavar, help=_help(setting)
         )

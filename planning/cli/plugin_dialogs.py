@@ -57,6 +57,8 @@ def _setting(name: str) -> dict[str, Any]:
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, tuple) and isinstance(value[0], tuple):
+        return f"{_shown(value[0])};…"
     if isinstance(value, tuple):
         return ",".join(map(_shown, value[:4])) + ",…" * (len(value) > 4)
     if isinstance(value, bool) or value is None:

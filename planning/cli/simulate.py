@@ -22,12 +22,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--days", type=int, default=28, metavar="N", help="days in a run (default: 28)")
     add_runs(parser, "independent runs", 20)
     parser.add_argument(
-        "--stays", choices=("exponential", "lognormal"), default="exponential", help="(default: exponential)"
+        "--stays",
+        choices=("study", "exponential", "lognormal"),
+        default="study",
+        help="the study's own stays, or another law with the same means (default: study)",
     )
     parser.add_argument(
         "--stay-cv", type=float, metavar="X", help="lognormal stays' deviation over their mean (default: 0.6)"
     )
-    parser.add_argument("--steady", action="store_true", help="give every hour the peak hour's requests")
+    parser.add_argument("--steady", action="store_true", help="give every hour the peak's steady rate")
     parser.add_argument("--seed", type=int, metavar="N", help="fixes the arrivals (default: the study's)")
     add_workers(parser)
     add_out(parser)
@@ -36,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, log: Log) -> int:
     from planning.output.folder import publishing
     from planning.whatif.simulation.simulate import simulate
-    from planning.whatif.simulation.simulation_page import write_simulation
+    from planning.whatif.simulation.simulation_page import worst_hour, write_simulation
 
     names = ("year", "days", "runs", "stays", "stay_cv", "steady", "seed")
     options = {name: getattr(arguments, name) for name in names} | workers_from(arguments)
@@ -52,6 +55,9 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
         [[str(hour), *(_cell(row, name) for name in shown)] for hour, row in rows.items()],
     )
     print(f"\n{result.year}, simulated ± the 95% interval, with the planner's figure in brackets.")
+    worst, planned = worst_hour(result)
+    if not result.steady and not isnan(lost := worst["rejection"]):
+        print(f"The worst hour, from {worst['hour']}:00, turns away {lost:.1%}. The plan says {planned:.1%}.")
     print(f"Written to {arguments.out / 'simulation.html'}.")
     return 0
 

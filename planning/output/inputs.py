@@ -10,7 +10,7 @@ import pandas as pd
 from geo.reading.options import split_source
 from planning.output.geopackage import write_layers
 from planning.study.file import study_text
-from planning.study.settings import FILE_SETTINGS, Study
+from planning.study.settings import FILE_SETTINGS, PATH_SETTINGS, Study
 
 SAVED_INPUTS = "inputs.gpkg"
 
@@ -26,7 +26,7 @@ def pinned(study: Study) -> Study:
             path, layer = split_source(source)
             # Unlike Path's own methods, these keep links and do not raise for an unknown user.
             path = Path(os.path.abspath(os.path.expanduser(path)))  # noqa: PTH100, PTH111
-            if path.name == SAVED_INPUTS and layer == name and name != "network" and path.is_file():
+            if path.name == SAVED_INPUTS and layer == name and name not in PATH_SETTINGS and path.is_file():
                 changes[name] = gpd.read_file(path, layer=layer)
             else:
                 changes[name] = str(path) + (f"::{layer}" if layer else "")

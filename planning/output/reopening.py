@@ -11,7 +11,7 @@ from planning.output.inputs import pinned
 from planning.record.restore import Layers, require_layers
 from planning.record.summary import recorded_settings
 from planning.study.file import read_study
-from planning.study.settings import AUTOMATIC, Study, resolved
+from planning.study.settings import Study, resolved
 
 
 def read_folder(folder: Path) -> tuple[Study, dict[str, Any], Layers]:
@@ -41,6 +41,9 @@ def read_folder(folder: Path) -> tuple[Study, dict[str, Any], Layers]:
 
 def _as_recorded(path: Path, recorded: dict[str, Any]) -> Study:
     """Read a study file, which may have been edited since. ``auto`` stays where it comes to the same."""
-    study = read_study(path, **{name: value for name, value in recorded.items() if name not in AUTOMATIC})
-    differing = {name: recorded[name] for name, value in resolved(study).items() if recorded[name] != value}
+    automatic = resolved(Study())
+    study = read_study(path, **{name: value for name, value in recorded.items() if name not in automatic})
+    differing = {
+        name: recorded[name] for name, value in resolved(study).items() if recorded.get(name, value) != value
+    }
     return pinned(study.replace(**differing))

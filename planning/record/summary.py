@@ -11,8 +11,25 @@ from planning.methods.causes import missed_targets
 from planning.study.settings import FILE_SETTINGS, SETTINGS, Study, resolved
 
 FORMAT_VERSION = 2
-FORMAT_1_RULES = {"demand_at": "buses"}  # what its plans rest on, though they do not record it
-ASSUMED_SECTIONS = ("City and growth", "Drivers", "Stations", "Money", "Targets", "Prices", "Grid")
+# What its plans rest on, though they do not record it.
+FORMAT_1_RULES = {
+    "demand_at": "buses",
+    "peak": "steady",
+    "stays_by_arrival": None,
+    "dg_unit_kw": None,
+    "upgrade_unit_kw": None,
+}
+ASSUMED_SECTIONS = (
+    "City and growth",
+    "Drivers",
+    "Stations",
+    "Supply",
+    "Money",
+    "Running costs",
+    "Targets",
+    "Prices",
+    "Grid",
+)
 
 
 def summarise(evaluation: Evaluation, method: str, required_budget: float | None, log: Log) -> dict[str, Any]:

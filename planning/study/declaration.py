@@ -1,6 +1,7 @@
 """How a setting is declared: once, with its section, unit, default, range and help."""
 
 import operator
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,11 +32,16 @@ def _listed(value: Any) -> Any:
     return [value] if isinstance(value, int | float) or getattr(value, "ndim", 1) == 0 else value
 
 
+def _in_rows(value: Any) -> Any:
+    """Accept rows, or text with semicolons or brackets between them."""
+    return re.split(r";|[])]\s*,\s*[\[(]", value.strip("; ")) if isinstance(value, str) else value
+
+
 if TYPE_CHECKING:
     Layer: TypeAlias = Source | None
 else:
     Layer = Annotated[Any, AfterValidator(_source)]
-Listed = BeforeValidator(_listed)
+Listed, InRows = BeforeValidator(_listed), BeforeValidator(_in_rows)
 
 
 @dataclass(frozen=True)
@@ -77,13 +83,15 @@ def section(title: str) -> Callable[..., Any]:
     """Return a function that declares the settings of one section.
 
     It takes the default, the help, the unit, other defaults as ``dc=`` and ``paper=``, and pydantic's bounds.
+    ``unless`` is a test of the settings declared earlier, and the default where it holds.
     """
 
     def declare(default: Any, text: str, unit: str = "", **more: Any) -> Any:
         defaults = {preset: more.pop(preset, default) for preset in PRESETS}
+        applies, instead = more.pop("unless", (lambda given: False, None))
 
         def for_preset(given: dict[str, Any]) -> Any:
-            value = defaults[given.get("preset", "ac")]
+            value = instead if applies(given) else defaults[given.get("preset", "ac")]
             return value() if callable(value) else value
 
         extra: dict[str, Any] = {"section": title, "unit": unit, "defaults": defaults}

@@ -36,3 +36,9 @@ DC_HOURS = (
     7.1, 6.6, 6.8, 8.1, 7.7, 7.9, 8.3, 6.1, 4.2, 4.8, 2.6, 1.4,
 )
 # fmt: on
+
+
+def divide_the_day(rows: Stays) -> bool:
+    """Return whether each row stands for the same whole number of hours, and has as many stays."""
+    lengths = {len(row) for row in rows}
+    return len(lengths) == 1 and 24 % len(rows) == 0 and 1 <= lengths.pop() <= 400

@@ -10,21 +10,21 @@ from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError,
 from geo.errors import InputError
 from geo.log import Log
 from geo.reading.options import ReadOptions
-from planning.study.declaration import Layer, Listed, describe, section
+from planning.study import habits
+from planning.study.declaration import InRows, Layer, Listed, describe, section
 from planning.study.typed import Doubts, as_meant
 
+PATH_SETTINGS = ("network", "weather")  # files that are no layers
 MAX_YEARS = 50
 MAX_EVS = 50_000_000
 MAX_SEED = 10**18
 MAX_MONEY = 10**15
-# Percent of a day's sessions by hour, from 1,878 sessions at one Swiss fast-charging station (DESL-EPFL).
-HOURLY_SHARES = (
-    0.6, 0.9, 0.4, 0.3, 0.2, 0.7, 1.6, 1.9, 3.5, 5.6, 5.3, 7.5,
-    7.1, 6.6, 6.8, 8.1, 7.7, 7.9, 8.3, 6.1, 4.2, 4.8, 2.6, 1.4,
-)  # fmt: skip
 
 Counts = Annotated[tuple[Annotated[int, Field(ge=0, le=MAX_EVS)], ...], Listed]
 Amounts = Annotated[tuple[Annotated[float, Field(ge=0)], ...], Listed]
+Stay = Annotated[float, Field(ge=0.001, le=1000)]
+StayRows = Annotated[tuple[Annotated[tuple[Stay, ...], Listed], ...], InRows]
+Supplies = Annotated[tuple[Literal["auto", "generator", "upgrade", "battery", "solar"], ...], Listed]
 Position = Annotated[
     tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]], Listed
 ]
@@ -32,11 +32,16 @@ Position = Annotated[
 run, inputs, reading = section("Run"), section("Inputs"), section("Reading the inputs")
 growth, drivers, stations = section("City and growth"), section("Drivers"), section("Stations")
 money, targets, prices, power = section("Money"), section("Targets"), section("Prices"), section("Grid")
+supplies, running = section("Supply"), section("Running costs")
 
 
 def next_year() -> int:
     """the next calendar year"""
     return date.today().year + 1
+
+
+def _by_the_paper(given: dict[str, Any]) -> bool:
+    return given.get("method") == "paper"
 
 
 class Study(BaseModel):
@@ -78,6 +83,11 @@ class Study(BaseModel):
     exclude: Layer = inputs(None, "Polygons in which nothing may be built.", shapes=("polygon",))
     candidates: Layer = inputs(
         None, "The only places to build: the buses in these polygons or nearest these points.")
+    hosting: Layer = inputs(
+        None, "A utility's spare capacity on lines, points or polygons, which the nearest stations share.")
+    hosting_field: str | None = inputs(None, "The column of spare capacity, where it is not recognised.")
+    weather: str | None = inputs(
+        None, "A typical year for solar: PVGIS, EPW or PVWatts. Without it: an estimate from the latitude.")
 
     crs: str | None = reading(None, "The CRS of files that carry none, such as EPSG:3435.")
     encoding: str | None = reading(None, "The encoding of text files, where it is not recognised.")
@@ -122,12 +132,28 @@ class Study(BaseModel):
         paper="paper")
     sessions_per_week: float = drivers(
         0.5, "One EV's public charging sessions.", "a week", dc=0.25, gt=0, le=1000)
-    hourly_shares: Amounts = drivers(HOURLY_SHARES, "The weight of each hour, 0 to 23, in a day's sessions.")
+    hourly_shares: Amounts = drivers(
+        habits.AC_HOURS, "The weight of each hour, 0 to 23, in a day's sessions.",
+        dc=habits.DC_HOURS, paper=habits.DC_HOURS)
     high_priority_share: float = drivers(0.5, "The share of requests with high priority.", ge=0, le=1)
     stay_high_h: float = drivers(
-        1.5, "The mean stay with high priority.", "hours", dc=0.55, paper=0.1, ge=0.001, le=168)
+        habits.AC_STAY_H, "The mean stay with high priority.", "hours",
+        dc=habits.DC_STAY_H, paper=0.1, ge=0.001, le=168)
     stay_low_h: float = drivers(
-        3.5, "The mean stay with low priority.", "hours", dc=0.55, paper=0.1, ge=0.001, le=168)
+        habits.AC_STAY_H, "The mean stay with low priority.", "hours",
+        dc=habits.DC_STAY_H, paper=0.1, ge=0.001, le=168)
+    stays_by_arrival: StayRows | None = drivers(
+        habits.AC_STAYS,
+        "A row of equally likely stays for each equal part of the day, scaled to the mean stays. "
+        "none is exponential stays at all hours, and the default with your own hourly_shares.",
+        dc=None, paper=None, unless=(lambda given: given.get("hourly_shares") != habits.AC_HOURS, None))
+    kwh_per_session: float = drivers(
+        habits.AC_KWH, "The mean energy of a session.", "kWh", dc=habits.DC_KWH, paper=0.48, gt=0, le=10_000)
+    peak: Literal["day", "steady"] = drivers(
+        "day",
+        "Size for the hour with most cars plugged in, or, as the paper's method does, "
+        "as if the busiest hour's requests lasted for ever.",
+        paper="steady", unless=(lambda given: given.get("method") == "paper", "steady"))
     driver_choice: Literal["auto", "nearest", "pooled"] = drivers(
         "auto",
         "The nearest station, or any of the cluster's. auto pools if preset and method are paper.")
@@ -138,6 +164,30 @@ class Study(BaseModel):
     cutoff_share: float = stations(0.9, "The share of chargers that low-priority EVs may fill.", ge=0, le=1)
     waiting_high: int = stations(0, "Waiting places with high priority.", dc=2, paper=5, ge=0, le=200)
     waiting_low: int = stations(0, "Waiting places with low priority.", dc=2, paper=5, ge=0, le=200)
+
+    supply: Supplies = supplies(
+        ("auto",),
+        "What may be built to feed the chargers: any of generator, upgrade, battery and solar. "
+        "auto is generators, and upgrades if they have a price.")
+    shared_kw: float | None = supplies(
+        None, "What load sharing guarantees each busy charger. none is all of charger_kw.", "kW", ge=0.1)
+    dg_unit_kw: float | None = supplies(
+        10.0, "Generators come in multiples of this. none is any size.", "kW",
+        dc=100.0, paper=None, unless=(_by_the_paper, None), ge=0.1, le=100_000)
+    upgrade_unit_kw: float | None = supplies(
+        25.0, "Upgrades come in multiples of this. none is any size.", "kW",
+        dc=250.0, paper=None, unless=(_by_the_paper, None), ge=0.1, le=100_000)
+    battery_unit_kw: float | None = supplies(
+        5.0, "A battery's power comes in multiples of this. none is any size.", "kW",
+        dc=25.0, paper=None, ge=0.1, le=100_000)
+    battery_unit_kwh: float | None = supplies(
+        10.0, "A battery's energy comes in multiples of this. none is any size.", "kWh",
+        dc=50.0, paper=None, ge=0.1, le=100_000)
+    battery_efficiency: float = supplies(0.9, "A battery's efficiency, round trip.", ge=0.1, le=1)
+    max_unserved: float = supplies(
+        0.01, "The share of a year's energy that a station with a battery may fail to deliver.", ge=0, le=0.5)
+    canopy_kw: float = supplies(
+        3.0, "The most solar for each new charger's bay.", "kW", dc=6.0, ge=0, le=10_000)
 
     budget: float | None = money(None, "The most to spend in all, undiscounted.", ge=0, le=MAX_MONEY)
     yearly_budgets: Amounts | None = money(
@@ -150,8 +200,24 @@ class Study(BaseModel):
         1104.032, "The cost of distributed generation.", "per kW", ge=0, le=MAX_MONEY)
     upgrade_cost_per_kw: float | None = money(
         None, "The cost of a larger transformer. none forbids upgrades.",
-        "per kW", dc=300.0, ge=0, le=MAX_MONEY)
+        "per kW", dc=300.0, unless=(lambda given: "upgrade" in given.get("supply", ()), 300.0),
+        ge=0, le=MAX_MONEY)
+    solar_cost_per_kw: float = money(2232.0, "The cost of a solar canopy.", "per kW", ge=0, le=MAX_MONEY)
+    battery_cost_per_kw: float = money(968.0, "The cost of a battery's power.", "per kW", ge=0, le=MAX_MONEY)
+    battery_cost_per_kwh: float = money(
+        253.0, "The cost of a battery's energy.", "per kWh", ge=0, le=MAX_MONEY)
     discount_rate: float = money(0.05, "Discounts each year's cost to the first year.", paper=0.0, ge=0, le=1)
+
+    electricity_cost_per_kwh: float = running(
+        0.14, "What energy from the grid costs, with all its charges.", "per kWh", ge=0, le=MAX_MONEY)
+    fuel_cost_per_kwh: float = running(
+        0.3, "What the fuel for a generator's energy costs.", "per kWh", ge=0, le=MAX_MONEY)
+    charger_upkeep: float = running(
+        400.0, "One new charger's upkeep.", "a year", dc=2000.0, paper=0.0, ge=0, le=MAX_MONEY)
+    supply_upkeep_share: float = running(
+        0.02, "A year's upkeep of generators, batteries and solar, as a share of their cost.", ge=0, le=1)
+    life_years: int = running(
+        10, "How long what is built earns, and so has to pay back.", "years", ge=1, le=50)
 
     max_rejection: float = targets(
         0.1, "The largest share of peak-hour requests turned away (γ_r).", ge=1e-6, lt=1)
@@ -206,7 +272,7 @@ class Study(BaseModel):
                 plain[name] = None
             elif isinstance(value, bool) and name != "pricing":
                 raise ValueError(f"{name} cannot be true or false. {SETTINGS[name].help}")
-            elif name == "network":
+            elif name in PATH_SETTINGS:
                 plain[name] = str(value)
             elif name == "crs" and hasattr(value, "to_string"):
                 plain[name] = value.to_string()
@@ -224,7 +290,17 @@ class Study(BaseModel):
             "evs must not fall from one year to the next.": any(b < a for a, b in pairwise(self.evs or ())),
             "hourly_shares needs 24 weights.": len(self.hourly_shares) != 24,
             "hourly_shares must not all be 0.": not any(self.hourly_shares),
+            "stays_by_arrival needs 1, 2, 3, 4, 6, 8, 12 or 24 rows of one length, from 1 to 400 stays.": (
+                self.stays_by_arrival is not None and not habits.divide_the_day(self.stays_by_arrival)
+            ),
             "min_voltage_pu must be below source_pu.": self.min_voltage_pu >= self.source_pu,
+            "shared_kw must be at most charger_kw.": (self.shared_kw or 0) > self.charger_kw,
+            "Solar counts only through a battery: add battery to supply.": (
+                "solar" in self.supply and "battery" not in self.supply
+            ),
+            "hosting_field is a column of hosting: give hosting too.": (
+                self.hosting_field and self.hosting is None
+            ),
             "max_price must be at least normal_price.": self.max_price < self.normal_price,
             "demand_field is a column of demand: give demand too.": self.demand_field and self.demand is None,
             "min_access_start must be at most min_access.": (self.min_access_start or 0) > self.min_access,
@@ -255,15 +331,15 @@ def is_pooled(study: Study) -> bool:
     return study.driver_choice == "pooled"
 
 
-def resolved(study: Study) -> dict[str, str]:
+def resolved(study: Study) -> dict[str, Any]:
     """Return what each setting that may be ``auto`` comes to."""
-    follows_paper = "paper" in (study.preset, study.method)
-    usual = {
-        "driver_choice": "pooled" if is_pooled(study) else "nearest",
-        "demand_at": "buses" if follows_paper else "streets",
-    }
+    at_buses = study.demand_at == "buses" or (
+        study.demand_at == "auto" and "paper" in (study.preset, study.method)
+    )
     return {
-        name: auto if getattr(study, name) == "auto" else getattr(study, name) for name, auto in usual.items()
+        "driver_choice": "pooled" if is_pooled(study) else "nearest",
+        "demand_at": "buses" if at_buses else "streets",
+        "supply": list(supply_options(study)),
     }
 
 
@@ -278,6 +354,14 @@ def warn_of_doubts(study: Study, log: Log) -> None:
     """Say how each value was read that may have been meant another way."""
     for message in study._doubts.warnings():
         log.warn(message)
+
+
+def supply_options(study: Study) -> tuple[str, ...]:
+    """Return what may be built to feed the chargers. An upgrade needs a price."""
+    named = {*study.supply, *(("generator", "upgrade") if "auto" in study.supply else ())}
+    if study.upgrade_cost_per_kw is None:
+        named.discard("upgrade")
+    return tuple(option for option in ("generator", "upgrade", "battery", "solar") if option in named)
 
 
 def read_options(study: Study) -> ReadOptions:
@@ -299,5 +383,4 @@ def _explain(fault: Any) -> str:
 
 
 SETTINGS = {name: describe(name, field) for name, field in Study.model_fields.items()}
-FILE_SETTINGS = (*(name for name, setting in SETTINGS.items() if setting.is_layer), "network")
-AUTOMATIC = tuple(name for name, setting in SETTINGS.items() if setting.defaults["ac"] == "auto")
+FILE_SETTINGS = (*(name for name, setting in SETTINGS.items() if setting.is_layer), *PATH_SETTINGS)

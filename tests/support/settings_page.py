@@ -17,7 +17,8 @@ The default is the `ac` preset's; the next column has what the other presets cha
 | Defaults | Source |
 | --- | --- |
 | `charger_cost` under `ac` and `dc` | NREL's inputs for the levelised cost of charging, 2020, in US dollars |
-| `hourly_shares`, and the stay under `dc` | 1,878 sessions at one Swiss fast-charging station (DESL-EPFL) |
+| Hours, stays and energy under `ac` | [Public logs](drivers.md) of Perth & Kinross and of Boulder |
+| Hours, mean stay and energy under `dc` | 1,878 sessions at one Swiss fast-charging station (DESL-EPFL) |
 | `dg_cost_per_kw`, and most of the `paper` preset | [The paper](paper.md) |
 | All others | Assumptions |
 """
@@ -26,6 +27,8 @@ The default is the `ac` preset's; the next column has what the other presets cha
 def shown(value):
     if callable(value):
         return value.__doc__
+    if isinstance(value, tuple) and len(value) > 2:
+        return "measured"
     if isinstance(value, tuple):
         return " ".join(map(shown, value))
     if isinstance(value, bool) or value is None:

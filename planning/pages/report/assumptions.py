@@ -9,6 +9,8 @@ from planning.study.settings import FILE_SETTINGS, SETTINGS, Study
 
 OWN, ASSUMED, CHOICE = "Set for this study", "Default, an assumption", "Default"
 NREL, DESL, PAPER = "Default, from NREL", "Default, from DESL-EPFL", "Default, from the paper"
+LOGS = "Default, from Perth's and Boulder's logs"
+HABITS = ("hourly_shares", "stay_high_h", "stay_low_h", "kwh_per_session")
 PAPER_FOR_ALL = "dg_cost_per_kw max_rejection clusters price_slope divert_share"  # its Table 3
 PAPER_FOR_ITS_PRESET = (
     "charger_kw charger_cost min_utilisation new_buses_per_year new_evs_per_year "
@@ -16,8 +18,8 @@ PAPER_FOR_ITS_PRESET = (
 )
 FOR_ALL = {"hourly_shares": DESL} | dict.fromkeys(PAPER_FOR_ALL.split(), PAPER)
 SOURCES = {
-    "ac": FOR_ALL | {"charger_cost": NREL},
-    "dc": FOR_ALL | {"charger_cost": NREL, "stay_high_h": DESL, "stay_low_h": DESL},
+    "ac": FOR_ALL | {"charger_cost": NREL, "stays_by_arrival": LOGS} | dict.fromkeys(HABITS, LOGS),
+    "dc": FOR_ALL | {"charger_cost": NREL} | dict.fromkeys(HABITS, DESL),
     "paper": FOR_ALL | dict.fromkeys(PAPER_FOR_ITS_PRESET.split(), PAPER),
 }
 SHARES = (
@@ -77,6 +79,7 @@ def _without_bearing(plan: Record) -> set[str]:
         (summary["grid"] != "synthetic", "kv feeder_buses load_share load_kw power_factor"),
         (evs_listed, "ev_growth new_evs_per_year"),
         (study.request_model == "paper", "sessions_per_week hourly_shares"),
+        (study.peak == "steady" or study.stays_by_arrival is None, "stays_by_arrival"),
         (not study.pricing, "max_price price_slope divert_share"),
         (study.existing is None, "charger_class"),
     ]
@@ -105,6 +108,8 @@ def _written(value: Any, name: str) -> str:
         return "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if name == "stays_by_arrival":
+        return f"{len(value[0])} stays for each {24 // len(value)} h of arrival, listed in study.toml"
     if isinstance(value, tuple):
         return "; ".join(_written(one, name) for one in value)
     if isinstance(value, str) or name in ("seed", "grid_seed"):

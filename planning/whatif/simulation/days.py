@@ -18,11 +18,13 @@ NOWHERE = -1
 class Days:
     """What a run needs. ``requests``, ``price`` and ``staying`` are (24, stations).
 
-    ``stranded`` holds each hour's requests that reach no station. With no ``stay_cv``, stays are exponential.
+    ``stranded`` holds each hour's requests that reach no station. A stay is its priority's mean, times
+    one of its hour's row of ``stays``, times a lognormal factor, or with no ``stay_cv`` an exponential one.
     """
 
     study: Study
     count: int
+    stays: Floats
     stay_cv: float | None
     chargers: Ints
     next_station: Ints
@@ -35,8 +37,8 @@ class Days:
     def margin(self) -> int:
         """The uncounted days before and after: enough to forget the empty start, and to end every wait."""
         study, spread = self.study, 1.0 if self.stay_cv is None else (1 + self.stay_cv**2) / 2
-        stays = (10 + study.waiting_high + study.waiting_low) * max(spread, 1)
-        return ceil(stays * max(study.stay_high_h, study.stay_low_h) / 24)
+        stays = (10 + study.waiting_high + study.waiting_low) * max(spread * np.mean(self.stays**2), 1)
+        return ceil(max(stays, self.stays.max()) * max(study.stay_high_h, study.stay_low_h) / 24)
 
     @property
     def hours(self) -> int:
@@ -54,6 +56,7 @@ def simulate_days(days: Days, run: int) -> Result:
     diverted = np.where(rng.random(len(time)) < study.divert_share, days.next_station[origin], NOWHERE)
     station = np.where(rng.random(len(time)) < days.staying[hour, origin], origin, diverted)
     stay = np.array([study.stay_high_h, study.stay_low_h])[priority] * _unit_stays(days, len(time), rng)
+    stay *= days.stays[hour, rng.integers(days.stays.shape[1], size=len(time))]
     start = _charge(days, station, time, priority, stay)
 
     begin, end = 24 * days.margin, 24 * (days.margin + days.count)

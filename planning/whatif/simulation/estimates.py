@@ -24,7 +24,7 @@ class Estimates:
     """Simulated days of one year. Waits are in hours, of the EVs that are served.
 
     Each figure X comes with ``X_lower`` and ``X_upper``, its 95% confidence interval, and with ``X_planned``,
-    the planner's steady state. A figure with nothing to average is NaN.
+    the planner's queue for that hour. A figure with nothing to average is NaN.
     """
 
     plan: Plan
@@ -33,6 +33,7 @@ class Estimates:
     _days: Days = field(repr=False)
     _simulated: Result = field(repr=False)
     _planned: Result = field(repr=False)
+    _law: str = field(default="exponential", repr=False)
 
     @property
     def runs(self) -> int:

@@ -1,12 +1,14 @@
 """Simulating one year of a plan, beside the planner's own figures."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from geo.arrays import Floats, stacked
+from geo.arrays import Floats, Ints, stacked
 from geo.errors import InputError
 from geo.log import Log
 from planning.api.plan import Plan, as_plan
@@ -15,9 +17,10 @@ from planning.evaluation.service import Service
 from planning.output.folder import publishing
 from planning.record.record import step_of
 from planning.record.restore import restore_allocation, restore_scenario
-from planning.scenario.model import Scenario
-from planning.scenario.requests import hourly_rate
+from planning.scenario.day import relative_stays
+from planning.scenario.requests import hourly_rate, steady_rate
 from planning.station.pricing import congestion_price
+from planning.station.queue import ratio
 from planning.study.settings import Study
 from planning.whatif.runs.job import Result
 from planning.whatif.runs.runner import Runner, require_count
@@ -45,7 +48,7 @@ def simulate(
     year: int | None = None,
     days: int = 28,
     runs: int = 20,
-    stays: Literal["exponential", "lognormal"] = "exponential",
+    stays: Literal["study", "exponential", "lognormal"] = "study",
     stay_cv: float | None = None,
     steady: bool = False,
     seed: int | None = None,
@@ -63,9 +66,10 @@ def simulate(
     days, runs
         The days counted in each run, and the independent runs that give the confidence intervals.
     stays, stay_cv
-        The law of the stays, and for lognormal ones their standard deviation over their mean (0.6).
+        The law of the stays: the study's own, or another with the same mean at each hour of arrival. For
+        lognormal ones, their standard deviation over their mean (0.6).
     steady
-        Give every hour the peak hour's requests, as the planner's queue assumes.
+        Give every hour the peak's steady rate and the same stays, as the planner's queue assumes.
     workers, scheduler, keep
         As for `stress`.
     """
@@ -79,15 +83,20 @@ def simulate(
     year = plan.years[-1] if year is None else year
     step, scenario = step_of(plan, year), restore_scenario(plan)
     fixed = FixedPlan(scenario, restore_allocation(plan).chargers)
-    hours = [fixed.serve(hour, step) for hour in _hours_of_day(scenario, step, steady)]
-    setup = _setup(study, hours, days, stay_cv)
+    if steady:
+        asked = solved = [fixed.serve(scenario, step)] * 24
+    else:
+        asked, solved = (_hours_of_day(fixed, step, rate) for rate in (hourly_rate, steady_rate))
+    table = None if steady else relative_stays(study)
+    law = "exponential" if stays == "study" and table is None else stays
+    setup = _setup(study, asked, solved, days, *_stays(law, table, stay_cv))
     if (events := setup.hours * max(setup.requests.sum() / 24, len(setup.chargers), 1)) > MAX_EVENTS:
         raise InputError(
             f"A run of {days:,} days, with {2 * setup.margin:,} more for the queues to settle, has about "
             f"{events:,.0f} events, above the limit of {MAX_EVENTS:,}. Lower days, and raise runs instead."
         )
     results = runner.map("simulate", simulate_days, setup, range(runs), "Simulating days", log)
-    return Simulation(plan, year, steady, setup, stacked(results), _expected(study, hours))
+    return Simulation(plan, year, steady, setup, stacked(results), _expected(setup, solved), law)
 
 
 def _spread_of_stays(stays: str, stay_cv: float | None) -> float | None:
@@ -95,47 +104,62 @@ def _spread_of_stays(stays: str, stay_cv: float | None) -> float | None:
         if stay_cv is not None and not 0 <= stay_cv <= MAX_STAY_CV:
             raise InputError(f"stay_cv is {stay_cv}, but should be from 0 to {MAX_STAY_CV:g}.")
         return USUAL_STAY_CV if stay_cv is None else float(stay_cv)
-    if stays != "exponential":
-        raise InputError(f"stays is {stays!r}, but should be exponential or lognormal.")
+    if stays not in ("study", "exponential"):
+        raise InputError(f"stays is {stays!r}, but should be study, exponential or lognormal.")
     if stay_cv is not None:
         raise InputError("stay_cv is the spread of lognormal stays. Set stays to lognormal, or leave it out.")
     return None
 
 
-def _hours_of_day(scenario: Scenario, step: int, steady: bool) -> list[Scenario]:
-    """Return, for each hour, the scenario with that hour's requests in place of the peak's."""
-    if steady:
-        return [scenario] * 24
+def _stays(law: str, table: Floats | None, stay_cv: float | None) -> tuple[Floats, float | None]:
+    """Return the ``stays`` and ``stay_cv`` of `Days`."""
+    if table is None:
+        return np.ones((24, 1)), stay_cv
+    return (table, 0.0) if law == "study" else (table.mean(axis=1, keepdims=True), stay_cv)
+
+
+def _hours_of_day(
+    fixed: FixedPlan, step: int, of_one_ev: Callable[[Study, Ints | Floats], Floats]
+) -> list[Service]:
+    """Serve each hour's rate in place of the peak's."""
+    scenario = fixed.scenario
     cluster = scenario.ev_cluster[step]
-    rates = hourly_rate(scenario.study, np.bincount(cluster, scenario.evs[step]))
-    return [replace(scenario, requests=scenario.evs * rate[cluster]) for rate in rates]
+    rates = of_one_ev(scenario.study, np.bincount(cluster, scenario.evs[step]))
+    return [fixed.serve(replace(scenario, requests=scenario.evs * rate[cluster]), step) for rate in rates]
 
 
-def _setup(study: Study, hours: list[Service], days: int, stay_cv: float | None) -> Days:
-    requests, stations = np.array([hour.stations.requests for hour in hours], float), hours[0].stations
-    stranded = np.maximum([hour.requests for hour in hours] - requests.sum(axis=1), 0).round(9)
-    prices = congestion_price(study, requests, stations.capacity)
-    next_station = hours[0].routes.next_station
-    return Days(study, days, stay_cv, stations.chargers, next_station, requests, stranded, *prices)
+def _setup(
+    study: Study, asked: list[Service], solved: list[Service], days: int, stays: Floats, stay_cv: float | None
+) -> Days:
+    """Drivers come at the rates of ``asked``. As in the plan, prices follow the rates of ``solved``."""
+    requests, stations = _of_stations(asked, "requests"), asked[0].stations
+    stranded = np.maximum([hour.requests for hour in asked] - requests.sum(axis=1), 0).round(9)
+    prices = congestion_price(study, _of_stations(solved, "requests"), stations.capacity)
+    next_station = asked[0].routes.next_station
+    return Days(study, days, stays, stay_cv, stations.chargers, next_station, requests, stranded, *prices)
 
 
-def _expected(study: Study, hours: list[Service]) -> Result:
-    """Return the sums of `simulate_days` for one day, if each hour were in its steady state."""
+def _of_stations(hours: list[Service], name: str) -> Floats:
+    return np.array([(vars(hour.stations) | vars(hour.stations.queue))[name] for hour in hours], float)
 
-    def of_stations(name: str) -> Floats:
-        return np.array([(vars(hour.stations) | vars(hour.stations.queue))[name] for hour in hours], float)
 
-    arrivals, busy = of_stations("arrivals"), of_stations("utilisation") * of_stations("chargers")
-    served, requests = arrivals * (1 - of_stations("rejection")), of_stations("requests")
+def _expected(days: Days, solved: list[Service]) -> Result:
+    """Return the sums of `simulate_days` for one day, if each hour's drivers met the planner's queue."""
+    study, of_stations = days.study, partial(_of_stations, solved)
+    real_over_steady = ratio(days.requests.sum(axis=1), of_stations("requests").sum(axis=1))
+    arrivals = of_stations("arrivals") * real_over_steady[:, None]
+    busy = of_stations("utilisation") * of_stations("chargers")
+    served = arrivals * (1 - of_stations("rejection"))
+    lost = days.requests * (1 - of_stations("served_share"))
     sums = {
         "hours": np.ones(24),
-        "requests": np.array([hour.requests for hour in hours]),
-        "lost": np.array([hour.requests * hour.rejection for hour in hours]),
+        "requests": days.requests.sum(axis=1) + days.stranded,
+        "lost": lost.sum(axis=1) + days.stranded,
         "served": served.sum(axis=1),
         "paid": (served * of_stations("price")).sum(axis=1),
         "busy": busy.sum(axis=1),
-        "station_requests": requests.sum(axis=0),
-        "station_lost": (requests * (1 - of_stations("served_share"))).sum(axis=0),
+        "station_requests": days.requests.sum(axis=0),
+        "station_lost": lost.sum(axis=0),
         "station_busy": busy.sum(axis=0),
     }
     for name, share in (("high", study.high_priority_share), ("low", 1 - study.high_priority_share)):

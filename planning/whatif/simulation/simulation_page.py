@@ -46,9 +46,18 @@ def draw_hours(name: str, axes: Axes, result: Estimates) -> None:
     axes.legend(loc="upper left", ncols=4, columnspacing=1, handlelength=1.4, fontsize=9)
 
 
+def worst_hour(result: Estimates) -> tuple[dict[str, float], float]:
+    """Return the row of the hour with the highest simulated rejection, and the rejection in the plan."""
+    table, plan = result.table, result.plan
+    row = table.to_dict("records")[table["rejection"].fillna(-1).argmax()]
+    return row, plan.summary["years"][plan.years.index(result.year)]["rejection"]
+
+
 def write_simulation(result: Estimates, folder: Path) -> None:
     """Write simulation.csv, simulation_stations.csv and simulation.html."""
     write_csv(result.table, folder / "simulation.csv")
     write_csv(result.stations, folder / "simulation_stations.csv")
     title, days = f"{result.plan.study.title}: simulated days of {result.year}", result._days
-    write_page(folder, TEMPLATE, result, charts(result), days.study, title=title, days=days)
+    worst, planned = worst_hour(result)
+    facts = {"law": result._law, "worst": worst, "planned": planned}
+    write_page(folder, TEMPLATE, result, charts(result), days.study, title=title, days=days, **facts)

@@ -30,10 +30,10 @@ def test_the_budget_and_the_method_leave_the_scenario_as_it_was():
 
 
 def test_given_counts_are_kept_and_requests_follow_the_peak_hour():
-    scenario = build_scenario(Study(**SMALL, buses=40, evs=[100, 150, 150], demand_at="buses"))
+    scenario = build_scenario(Study(**SMALL, buses=40, evs=[100, 150, 150], demand_at="buses", peak="steady"))
     assert scenario.grid.bus_count(scenario.years[0]) == 40
     assert scenario.evs.sum(axis=1).tolist() == [100, 150, 150]
-    assert scenario.requests == pytest.approx(scenario.evs * 0.5 / 7 * 8.3 / 100.1)
+    assert scenario.requests == pytest.approx(scenario.evs * 0.5 / 7 * 9.59 / 99.99)
     fed = np.floor(scenario.grid.headroom_kw / 11)
     assert scenario.impact_factor(1) == pytest.approx(0.4 * fed + 0.6 * scenario.evs[1])
 

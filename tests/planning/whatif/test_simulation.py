@@ -30,7 +30,7 @@ def crowded(town):
 
 
 def test_steady_days_agree_with_the_exact_chain(crowded):
-    result = simulate(crowded, steady=True, days=60, runs=30, workers=1)
+    result = simulate(crowded, steady=True, days=90, runs=30, workers=1)
     stations, day, table = crowded.stations(2030), result.day, result.table
     assert 0 < (stations["price"] > 0.3).sum() < len(stations)
     assert (stations["arrivals_high"] + stations["arrivals_low"] > stations["requests"] + 1e-6).any()
@@ -102,9 +102,10 @@ def test_ciw_starts_every_ev_at_the_same_time(chargers, cutoff, high, low):
 
 
 def test_ciw_confirms_a_day_with_a_profile_and_lognormal_stays():
-    study = Study(waiting_high=1, waiting_low=2, cutoff_share=1, high_priority_share=0.3, stay_low_h=2)
+    study = Study(waiting_high=1, waiting_low=2, cutoff_share=1, high_priority_share=0.3)
+    study = study.replace(stay_high_h=1.5, stay_low_h=2)
     rates, ones, cv = 0.5 * np.array(study.hourly_shares), np.ones((24, 1)), 0.5
-    days = Days(study, 100, cv, np.array([5]), np.array([-1]), rates[:, None], np.zeros(24), ones, ones)
+    days = Days(study, 100, ones, cv, np.array([5]), np.array([-1]), rates[:, None], np.zeros(24), ones, ones)
     ours = stacked([simulate_days(days, run) for run in range(20)])
 
     ciw.seed(0)
@@ -133,7 +134,7 @@ def test_ciw_confirms_a_day_with_a_profile_and_lognormal_stays():
 def test_the_load_lags_the_requests_as_the_closed_form_says(town_plan):
     """With room for all and stays of exactly 2 h, an hour's load comes from its own and two earlier hours."""
     roomy = evaluate(town_plan, town_plan.stations(2030)[["geometry"]].assign(chargers=24))
-    roomy.study = roomy.study.replace(stay_high_h=2, stay_low_h=2)
+    roomy.study = roomy.study.replace(stay_high_h=2, stay_low_h=2, stays_by_arrival=None)
     table = simulate(roomy, year=2031, stays="lognormal", stay_cv=0, days=100, workers=1).table
     shares = np.array(roomy.study.hourly_shares)
     rates = roomy.summary["years"][1]["evs"] * 0.5 / 7 * shares / shares.sum()
@@ -170,7 +171,7 @@ def test_long_stays_get_a_longer_warm_up(crowded):
         ({"runs": 1}, "runs is 1"),
         ({"days": 0}, "days is 0"),
         ({"days": 100_000}, "Lower days"),
-        ({"stays": "normal"}, "exponential or lognormal"),
+        ({"stays": "normal"}, "study, exponential or lognormal"),
         ({"stay_cv": 1}, "Set stays to lognormal"),
         ({"stays": "lognormal", "stay_cv": float("nan")}, "stay_cv is nan"),
     ],

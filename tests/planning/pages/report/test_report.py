@@ -140,7 +140,7 @@ def test_assumptions_say_where_each_value_comes_from(city):
     assert rows["charger_cost"] == ("150,000", "Default, from NREL")
     assert rows["stay_low_h"] == ("0.55 hours", "Default, from DESL-EPFL")
     assert rows["discount_rate"] == ("5%", "Default, an assumption")
-    assert rows_of(city)["stay_low_h"] == ("3.5 hours", "Default, an assumption")
+    assert rows_of(city)["stay_low_h"] == ("3.65 hours", "Default, from Perth's and Boulder's logs")
 
 
 def test_settings_with_no_bearing_are_left_out(city):
