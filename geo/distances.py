@@ -3,8 +3,11 @@
 import heapq
 
 import numpy as np
+import shapely
+from scipy.sparse import csgraph
+from scipy.spatial import KDTree
 
-from geo.arrays import Floats, Ints, compiled
+from geo.arrays import Floats, Ints, Shapes, compiled
 from geo.road_graph import MICROMETRES, RoadGraph
 
 FAR = np.iinfo(np.int64).max
@@ -56,3 +59,41 @@ def _spread_from(
                 distance[onward] = total
                 heapq.heappush(heap, (total, origin, onward))
     return site, distance
+
+
+def routes_to_nearest(roads: RoadGraph, sites: Ints, nodes: Ints) -> tuple[Ints, Shapes]:
+    """For each of some nodes, return the position of the nearest of ``sites``, and the way from it as a line.
+
+    Where no road leads to any, the way is straight.
+    """
+    site_at = np.full(len(roads.xy), -1)
+    site_at[sites[::-1]] = np.arange(len(sites))[::-1]
+    _, before, origin = csgraph.dijkstra(
+        roads.matrix, indices=np.unique(sites), min_only=True, return_predecessors=True
+    )
+    nearest = np.where(
+        origin[nodes] >= 0, site_at[origin[nodes].clip(0)], KDTree(roads.xy[sites]).query(roads.xy[nodes])[1]
+    )
+    lines = shapely.linestrings(np.stack([roads.xy[sites[nearest]], roads.xy[nodes]], axis=1))
+    steps = []
+    for position, node in enumerate(nodes.tolist()):
+        while before[node] >= 0:
+            steps.append((before.item(node), node, position))
+            node = before.item(node)
+    if steps:
+        u, v, route = np.array(steps[::-1]).T  # so the last route comes first, from its site
+        routed, number = np.unique(-route, return_inverse=True)
+        lines[-routed] = lines_through(roads, u, v, number)
+    return nearest, lines
+
+
+def lines_through(roads: RoadGraph, u: Ints, v: Ints, route: Ints) -> Shapes:
+    """Return each route as a line, from its steps in order, each from a node ``u`` to its neighbour ``v``."""
+    rows = roads.row_between[u, v] - 1
+    xy, step = shapely.get_coordinates(roads.lines[rows], return_index=True)
+    start = np.searchsorted(step, np.arange(len(rows) + 1))
+    vertex = np.arange(len(xy))
+    backwards = (roads.ends[rows, 0] != u)[step]
+    xy = xy[np.where(backwards, start[step] + start[step + 1] - 1 - vertex, vertex)]
+    keep = (vertex != start[step]) | (np.diff(route[step], prepend=-1) > 0)  # steps share their ends
+    return np.asarray(shapely.linestrings(xy[keep], indices=route[step[keep]]))

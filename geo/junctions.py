@@ -33,6 +33,11 @@ def build_road_graph(roads: gpd.GeoDataFrame, area: Area, *, log: Log | None = N
     near = shapely.dwithin(area.shape, lines, MARGIN_M)
     graph = _joined(lines[near], can_host[near], area)
     if not _hosting_m(graph, area).any():
+        if not can_host[near].any() and near.any():
+            raise InputError(
+                "Every road inside the boundary is a motorway, and motorways take no station. "
+                "Give the places where one can stand, such as service areas, with --sites."
+            )
         raise InputError(
             "No road that can take a charging station lies inside the boundary. "
             "Check that the roads and the boundary cover the same place and have the right CRS."

@@ -48,12 +48,16 @@ def charging_kw(scenario: Scenario, chargers: Ints) -> Floats:
     return np.asarray((chargers - scenario.existing) * scenario.study.charger_kw)
 
 
+def room_for_chargers(scenario: Scenario) -> Ints:
+    """Return the most chargers at each bus: the fewer of its own bays and the study's max_chargers."""
+    limit = scenario.study.max_chargers or np.iinfo(np.int32).max
+    return np.asarray(np.fmin(scenario.grid.buses["max_chargers"].to_numpy(float), limit), dtype=np.int64)
+
+
 def most_new_chargers(scenario: Scenario) -> Ints:
     """Return how many new chargers each bus could have, by max_chargers and by the power that it can get."""
     study = scenario.study
-    most = np.full(len(scenario.existing), np.iinfo(np.int32).max, dtype=np.int64)
-    if study.max_chargers is not None:
-        most = np.maximum(study.max_chargers - scenario.existing, 0)
+    most = np.maximum(room_for_chargers(scenario) - scenario.existing, 0)
     if study.max_dg_kw is not None and study.upgrade_cost_per_kw is None:
         fed = np.floor((scenario.grid.headroom_kw + study.max_dg_kw) / study.charger_kw + 1e-12)
         most = np.minimum(most, fed).astype(np.int64)
@@ -62,4 +66,4 @@ def most_new_chargers(scenario: Scenario) -> Ints:
 
 def least_chargers(scenario: Scenario) -> Ints:
     """Return the chargers that every plan has, as (years, buses)."""
-    return np.tile(scenario.existing, (scenario.study.years, 1))
+    return np.zeros(scenario.shape, dtype=np.int64) + scenario.existing + scenario.committed

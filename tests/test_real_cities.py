@@ -2,8 +2,12 @@
 
 import json
 
+import geopandas as gpd
 import pytest
+import shapely
 
+from grid import read_network
+from planning import read_plan
 from planning.cli.main import main
 
 QUICK = ["--years=2", "--effort=0.05"]
@@ -56,3 +60,55 @@ def test_chicago_asks_for_its_crs(shared, tmp_path, capsys):
     boundary = shared / "data" / "boundaries" / "chicago_noprj" / "Chicago77.shp"
     assert main(["plan", "--boundary", str(boundary), "--out", str(tmp_path)]) == 2
     assert "--crs" in capsys.readouterr().err
+
+
+def planned(shared, check_plan, folder, files, *flags):
+    inputs = [f"--{name}={shared / 'data' / file}" for name, file in files.items()]
+    assert main(["plan", *inputs, *QUICK, *flags, "--out", str(folder)]) == 0
+    check_plan(folder)
+    return read_plan(folder)
+
+
+def test_seattle_plans_on_its_car_parks_and_says_which_districts_need_more(shared, check_plan, tmp_path):
+    files = SEATTLE | {
+        "roads": ARTERIALS["roads"],
+        "sites": "seattle_sites/car_parks.geojson",
+        **dict.fromkeys(("districts", "demand"), "seattle_sites/council_districts.gpkg"),
+    }
+    flags = ("--demand-field=TOTAL_POPULATION", "--min-district-access=0.4", "--evs=5000", "--buses=300")
+    result = planned(shared, check_plan, tmp_path, files, *flags)
+    districts = result.layers["districts"]
+    short = set(districts["district"][districts["best_access"] < 0.4])
+    missed = [miss for miss in result.summary["unmet"] if miss["target"] == "district_access"]
+    assert {miss["where"][0] for miss in missed} == short != set()
+    assert {miss["cause"] for miss in missed} == {"sites"}
+
+
+def test_every_neighbourhood_of_pittsburgh_gets_its_floor(shared, check_plan, tmp_path):
+    files = PITTSBURGH | {"districts": PITTSBURGH["demand"]}
+    flags = ("--demand-field=population", "--district-field=hood", "--min-district-access=0.5")
+    result = planned(shared, check_plan, tmp_path, files, *flags)
+    assert result.layers["districts"]["district"].nunique() == 90
+    assert result.targets_met
+
+
+def test_sites_on_one_bus_of_oberrhein_share_its_headroom(shared, check_plan, tmp_path):
+    pandapower = pytest.importorskip("pandapower")
+    network = shared / "data" / "grids" / "mv_oberrhein.json"
+    buses = read_network(network, start_year=2030).buses.query("can_host")
+    weakest = buses.loc[(buses["capacity_kw"] - buses["load_kw"]).idxmin()]
+    around = [shapely.Point(weakest.geometry.x + 15 * step, weakest.geometry.y + 12) for step in range(3)]
+    chargers = int(0.6 * (weakest["capacity_kw"] - weakest["load_kw"]) / 150) + 1
+    gpd.GeoDataFrame({"chargers": [chargers] * 3}, geometry=around, crs=buses.crs).to_file(
+        sites := tmp_path / "s.gpkg"
+    )
+    files = {"network": network, "sites": sites, "committed": sites}
+    flags = ("--preset=dc", "--evs=100", "--min-access=0", "--max-chargers=none")
+    result = planned(shared, check_plan, tmp_path / "out", files, *flags)
+    last, (host,) = result.summary["years"][-1], set(result.buses["host_bus"].dropna())
+    spare = buses.set_index("bus_id").eval("capacity_kw - load_kw")[host]
+    assert 0 < last["chargers"] * 150 - last["dg_kw"] <= spare + 1e-6
+    assert result.buses["connection_cost"].sum() == pytest.approx(150 * result.lines["length_m"][-3:].sum())
+    pandapower.runpp(net := result.to_pandapower(last["year"]), numba=False)
+    assert net.res_bus["vm_pu"].min() >= 0.95 - 1e-6
+    assert max(net.res_line["loading_percent"].max(), net.res_trafo["loading_percent"].max()) <= 100.001

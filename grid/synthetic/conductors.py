@@ -77,5 +77,14 @@ def choose_conductors(
         sized_for_a[grow] = np.maximum(1.25 * sized_for_a[grow], 1e-3)
 
 
+def line_columns(size: Ints, length_m: Floats) -> dict[str, Floats]:
+    """Return the impedances and ratings of lines, from their catalogue rows."""
+    return {
+        "r_ohm": length_m * R_OHM_PER_M[size],
+        "x_ohm": length_m * X_OHM_PER_M[size],
+        "max_a": MAX_A[size],
+    }
+
+
 def _lowest_pu(design: GridDesign) -> float:
     return max(design.min_voltage_pu, (1 - MAX_DROP) * design.source_pu)

@@ -32,6 +32,7 @@ def generate_grid(
     *,
     design: GridDesign = USUAL_DESIGN,
     seed: int = 0,
+    place_seed: int | None = None,
     log: Log | None = None,
 ) -> tuple[Grid, RoadGraph]:
     """Generate radial feeders along the roads, and grow them over the years.
@@ -43,6 +44,8 @@ def generate_grid(
     ----------
     bus_counts
         The number of buses that stand in each calendar year.
+    place_seed
+        Draws where the buses stand, in place of ``seed``.
 
     Returns
     -------
@@ -53,7 +56,7 @@ def generate_grid(
     first, total = bus_counts[min(bus_counts)], len(year)
 
     log.progress("Placing buses")
-    xy = bus_places(area, roads, first, total, seed=seed, log=log)
+    xy = bus_places(area, roads, first, total, seed=seed if place_seed is None else place_seed, log=log)
     target = ieee123_degree_law().sample(total, stream(seed, "degrees"))
     # The first year is laid out on roads that know no later bus, whose cuts would alter lengths by rounding.
     roads = roads.with_nodes(xy[:first])
@@ -117,11 +120,9 @@ def _lines(buses: gpd.GeoDataFrame, forest: Forest, routes: Shapes, design: Grid
         "year_added": buses["year_added"].to_numpy()[fed],
         "kind": "line",
         "length_m": length_m[fed],
-        "r_ohm": (length_m * conductors.R_OHM_PER_M[size])[fed],
-        "x_ohm": (length_m * conductors.X_OHM_PER_M[size])[fed],
+        **conductors.line_columns(size[fed], length_m[fed]),
         "g_siemens": 0.0,
         "b_siemens": 0.0,
-        "max_a": conductors.MAX_A[size[fed]],
         "ratio": 1.0,
     }
     return gpd.GeoDataFrame(columns, geometry=routes, crs=buses.crs)

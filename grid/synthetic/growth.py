@@ -27,7 +27,7 @@ def grown(first: Forest, on: BusRoads, target: Ints, added_kw: Floats, design: G
         np.append(first.length_m, np.zeros(len(added))),
         np.append(first.capacity_kw, added_kw),
     )
-    feeders = _Feeders(forest, design)
+    feeders = Feeders(forest, design)
     wanted = target - degrees_of(forest.parent)
     searches = [(np.zeros(size, dtype=np.int64), np.zeros(size)) for size in (NEIGHBOURS, REACH)]
     for bus in range(start, len(target)):
@@ -40,7 +40,7 @@ def grown(first: Forest, on: BusRoads, target: Ints, added_kw: Floats, design: G
     return forest
 
 
-class _Feeders:
+class Feeders:
     """Keeps each feeder's size, currents and voltage drops on the largest conductor as buses join."""
 
     def __init__(self, forest: Forest, design: GridDesign) -> None:

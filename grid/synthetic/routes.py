@@ -4,11 +4,10 @@ import heapq
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 from scipy import sparse
 
 from geo.arrays import Floats, Ints, Shapes, compiled
-from geo.distances import FAR, nearest_by_road
+from geo.distances import FAR, lines_through, nearest_by_road
 from geo.road_graph import MICROMETRES, RoadGraph
 
 NEIGHBOURS = 8  # a bus chooses its links among this many nearest ones
@@ -61,14 +60,7 @@ def road_routes(roads: RoadGraph, on: BusRoads, parent: Ints, first: int) -> Sha
     if not len(fed):
         return np.empty(0, dtype=object)
     u, v, route = _steps(on, parent[fed], fed).T
-    rows = roads.row_between[u, v] - 1
-    xy, step = shapely.get_coordinates(roads.lines[rows], return_index=True)
-    start = np.searchsorted(step, np.arange(len(rows) + 1))
-    vertex = np.arange(len(xy))
-    backwards = (roads.ends[rows, 0] != u)[step]
-    xy = xy[np.where(backwards, start[step] + start[step + 1] - 1 - vertex, vertex)]
-    keep = (vertex != start[step]) | (np.diff(route[step], prepend=-1) > 0)  # steps share their ends
-    return np.asarray(shapely.linestrings(xy[keep], indices=route[step[keep]]))
+    return lines_through(roads, u, v, route)
 
 
 @compiled

@@ -4,6 +4,7 @@ from geo.log import Log
 from planning.api.plan import Plan
 from planning.evaluation.evaluator import Evaluation, evaluate_allocation
 from planning.methods.choice import propose
+from planning.methods.commitments import note_enlargements
 from planning.output.inputs import pinned
 from planning.record.layers import access_cautions, plan_layers
 from planning.record.summary import summarise
@@ -17,6 +18,7 @@ def plan(study: Study | None = None, *, log: Log | None = None) -> Plan:
     scenario = build_scenario(pinned(study or Study()), log)
     proposal = propose(scenario, log)
     evaluation = evaluate_allocation(scenario, proposal.allocation, log)
+    note_enlargements(evaluation, log)
     return plan_from(evaluation, scenario.study.method, proposal.required_budget, log)
 
 

@@ -22,6 +22,11 @@ class Costs:
     dg: Floats
 
     @property
+    def by_bus(self) -> Floats:
+        """All the parts together."""
+        return np.asarray(sum(vars(self).values()))
+
+    @property
     def yearly(self) -> Floats:
         """Each year's whole cost."""
         return np.asarray(
@@ -35,8 +40,10 @@ class Costs:
 
 
 def opening_costs(scenario: Scenario) -> Floats:
-    """Return what it costs to open a station at each bus. Where one exists, that is nothing."""
-    return np.asarray(scenario.study.site_cost * (scenario.existing == 0))
+    """Return what it costs to open and connect a station at each bus. Where one exists, nothing."""
+    buses = scenario.grid.buses
+    own = buses["site_cost"].fillna(scenario.study.site_cost) + buses["connection_cost"]
+    return np.asarray(own.to_numpy(float) * (scenario.existing == 0))
 
 
 def costs_of(scenario: Scenario, allocation: Allocation) -> Costs:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from geo.arrays import Bools, Floats, Ints
-from planning.allocation import charging_kw
+from planning.allocation import charging_kw, room_for_chargers
 from planning.evaluation.costs import overspending, spending_caps
 from planning.evaluation.evaluator import Evaluation
-from planning.evaluation.unmet import Unmet, bus_ids, places_have
+from planning.evaluation.unmet import Unmet, bus_ids, bus_names, places_have
 
 NOISE_KW = 1e-6
 
@@ -27,7 +27,7 @@ def broken_limits(evaluation: Evaluation) -> list[Unmet]:
             if broken.any():
                 where = bus_ids(scenario, np.flatnonzero(broken))
                 worst = float(values[broken][np.abs(values[broken] - wanted).argmax()])
-                message = f"{year}: {places_have('bus', where)} {what}."
+                message = f"{year}: {places_have('bus', bus_names(scenario, where))} {what}."
                 found.append(Unmet(year, name, where, worst, wanted, name, message))
     return found
 
@@ -40,13 +40,18 @@ def _limits_at_buses(
     study, chargers, dg_kw = scenario.study, allocation.chargers[step], allocation.dg_kw[step]
     new = chargers - scenario.existing
     yield "candidates", (new > 0) & ~scenario.candidate, new, 0, "new chargers where none may be built"
-    if (most := study.max_chargers) is not None:
-        yield "max_chargers", (new > 0) & (chargers > most), chargers, most, f"over {most} chargers"
+    room = room_for_chargers(scenario)
+    for most in np.unique(room[crowded := (new > 0) & (chargers > room)]).tolist():
+        yield "max_chargers", crowded & (room == most), chargers, most, f"over {most} chargers"
     if (most_kw := study.max_dg_kw) is not None:
         yield "max_dg_kw", dg_kw > most_kw + NOISE_KW, dg_kw, most_kw, f"over {most_kw:,g} kW of DG"
     lacking = (
         charging_kw(scenario, chargers) - scenario.grid.headroom_kw - dg_kw - allocation.upgrade_kw[step]
     )
+    drawn = (charging_kw(scenario, chargers) - dg_kw).clip(0)
+    for pool in scenario.pools:
+        over = (pool.total(drawn) - pool.spare_kw)[pool.of_bus] * (pool.of_bus >= 0) * (drawn > 0)
+        yield pool.name, over > NOISE_KW, over, 0, f"more load than {pool.owner} can share out"
     yield "headroom", lacking > NOISE_KW, lacking, 0, "more charging load than supply"
     low, overloaded = evaluation.limits[step].broken(flow)
     yield "min_voltage_pu", low, flow.voltage_pu, study.min_voltage_pu, "too low a voltage"

@@ -8,7 +8,7 @@ import numpy as np
 from geo.words import share
 from planning.evaluation.evaluator import Evaluation
 from planning.evaluation.service import TOLERANCE
-from planning.evaluation.unmet import bus_ids, places_have
+from planning.evaluation.unmet import bus_ids, bus_names, places_have
 from planning.scenario.model import cluster_ids
 
 
@@ -53,13 +53,21 @@ def _rejection(evaluation: Evaluation, step: int) -> Iterator[Miss]:
         )
     if study.method == "paper":
         kind, where = "cluster", cluster_ids(np.flatnonzero(clusters.rejection > most + TOLERANCE))
-        worst = clusters.rejection.max()
+        worst, called = clusters.rejection.max(), where
     else:
         kind, where = "station", bus_ids(evaluation.scenario, service.routes.buses[stations.overloaded])
         worst = 1 - stations.served_share[stations.overloaded].min(initial=1)
+        called = bus_names(evaluation.scenario, where)
     if where:
-        what = f"{places_have(kind, where)} too many requests for the rejection target"
-        yield Miss(step, "rejection", where, float(worst), most, f"{what}, and up to {worst:.1%} are lost")
+        what = f"{places_have(kind, called)} too many drivers for the rejection target"
+        yield Miss(
+            step,
+            "rejection",
+            where,
+            float(worst),
+            most,
+            f"{what}, and up to {share(worst, most=most)} are lost",
+        )
 
 
 def _access(evaluation: Evaluation, step: int) -> Iterator[Miss]:

@@ -25,6 +25,12 @@ def bus_ids(scenario: Scenario, buses: Ints) -> list[str]:
     return list(scenario.grid.buses["bus_id"].iloc[buses])
 
 
+def bus_names(scenario: Scenario, ids: list[str]) -> list[str]:
+    """Return how messages call some buses: by id, and by name if they have one."""
+    names = scenario.grid.buses.set_index("bus_id")["name"][ids]
+    return [f"{bus} ({name})" if name else bus for bus, name in names.items()]
+
+
 def places_have(kind: str, ids: list[str]) -> str:
     """Begin a sentence: "station B4 has", "stations B4, B9 have"."""
     if len(ids) == 1:

@@ -98,7 +98,7 @@ class Inquiry:
     def _too_sparse(self, evidence: str) -> Cause:
         scenario = self._evaluation.scenario
         if "sites" in dict(scenario.barred):
-            return Cause("sites", f"{evidence} Add sites there.")
+            return Cause("sites", f"{evidence} Add sites there, or give them more bays.")
         if scenario.grid.synthetic:
             remedy = "give real sites with --sites, or more buses with --buses or --buses-per-km2"
             return Cause("buses", f"{evidence} The buses are too sparse: {remedy}.")

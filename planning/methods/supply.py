@@ -72,9 +72,9 @@ def supply(scenario: Scenario, chargers: Ints, limits: GridRows | None = None) -
         return allocation
     confirmed: list[Allocation] = []
     isolated = np.zeros(len(scenario.existing), dtype=bool)
-    for look in range(MAX_LOOKS + len(broken)):
+    for look in range(MAX_LOOKS + len(isolated)):
         if look >= MAX_LOOKS:
-            isolated |= broken[limits.feeder]
+            isolated |= broken
         margin = min(MARGIN * 2.0 ** np.clip(look - PATIENCE, 0, 20), 0.05)
         allocation = _within_rows(scenario, chargers, limits, margin, np.flatnonzero(isolated))
         broken = limits.look(net_kw(scenario, allocation))
@@ -95,8 +95,8 @@ def _within_rows(
 ) -> Allocation:
     """Solve the linear programme for the feeders with rows, dropping chargers until it is feasible."""
     study, headroom = scenario.study, scenario.grid.headroom_kw
-    bound = np.isin(limits.feeder, [row.feeder for row in limits.rows.values()])
-    bound[isolated] = True
+    bound = np.zeros(len(headroom), dtype=bool)
+    bound[np.concatenate([isolated, *(row.buses for row in limits.rows.values())])] = True
     while True:
         allocation = unconstrained_supply(scenario, chargers)
         buses = np.flatnonzero(bound & (chargers[-1] > scenario.existing))
@@ -125,16 +125,12 @@ def _rows_for(
     limits: GridRows, buses: Ints, margin: float, isolated: Ints
 ) -> tuple[sparse.csr_array, Floats]:
     """Return the rows' weights for some buses, and their room as (years, rows). Isolated buses get none."""
-    column = np.full(len(limits.feeder), -1)
-    column[buses] = np.arange(len(buses))
-    rows = [
-        (limits.members[row.feeder], row.weights, row.room_kw * (1 - margin)) for row in limits.rows.values()
-    ]
+    rows = [(row.buses, row.weights, row.room_kw * (1 - margin)) for row in limits.rows.values()]
     rows += [(isolated, np.ones(len(isolated)), np.zeros(limits.years))]
     entries = [
-        (weights[kept], np.full(kept.sum(), number), column[members[kept]])
+        (weights[kept], np.full(kept.sum(), number), np.searchsorted(buses, members[kept]))
         for number, (members, weights, _) in enumerate(rows)
-        for kept in [column[members] >= 0]
+        for kept in [np.isin(members, buses)]
     ]
     values, row_numbers, columns = (np.concatenate(part) for part in zip(*entries, strict=True))
     matrix = sparse.csr_array((values, (row_numbers, columns)), shape=(len(rows), len(buses)))

@@ -15,7 +15,7 @@ from planning.record.summary import FORMAT_VERSION
 
 GEOMETRY_TYPES = {
     "boundary": "MultiPolygon", "regions": "MultiPolygon", "clusters": "MultiPolygon",
-    "areas": "MultiPolygon",
+    "areas": "MultiPolygon", "districts": "MultiPolygon", "excluded": "MultiPolygon",
     "roads": "LineString", "coverage": "LineString", "lines": "LineString",
     "buses": "Point", "stations": "Point", "dg": "Point",
 }  # fmt: skip

@@ -14,7 +14,9 @@ from geo.coverage import stretches_in_reach
 from geo.log import Log
 from geo.regions import cluster_polygons, service_regions
 from planning.evaluation.evaluator import Evaluation
+from planning.record.districts import district_names, district_rows
 from planning.scenario.model import Scenario, cluster_ids
+from planning.scenario.requests import sessions_a_day
 from planning.station.queue import Queue, ratio
 from planning.study.settings import Study, resolved
 
@@ -40,6 +42,8 @@ def plan_layers(evaluation: Evaluation, log: Log) -> dict[str, gpd.GeoDataFrame]
         for step, year in enumerate(log.track(scenario.years, "Drawing the regions")):
             frames = (*next(drawn), _stations(evaluation, step), _dg(evaluation, step))
             layers |= {f"{kind}_{year}": frame for kind, frame in zip(YEARLY_KINDS, frames, strict=True)}
+    if scenario.districts is not None:
+        layers["districts"] = district_rows(evaluation, scenario.districts)
     return layers | {"coverage": _coverage(evaluation)}
 
 
@@ -50,15 +54,18 @@ def scenario_layers(scenario: Scenario) -> dict[str, gpd.GeoDataFrame]:
         has_region=scenario.has_region,
         candidate=scenario.candidate,
         existing=scenario.existing,
+        district=_text(district_names(scenario)),
     )
     layers = {
         "boundary": scenario.area.to_frame(),
-        "roads": scenario.roads.to_frame(),
+        "roads": scenario.roads.to_frame().assign(name=scenario.street_names),
         "buses": buses,
         "lines": scenario.grid.lines,
     }
     if scenario.demand is not None:
         layers["demand"] = scenario.demand[["weight", "geometry"]].reset_index(drop=True)
+    if scenario.excluded is not None:
+        layers["excluded"] = gpd.GeoDataFrame(geometry=[scenario.excluded], crs=scenario.area.crs)
     return layers
 
 
@@ -131,6 +138,7 @@ def _stations(evaluation: Evaluation, step: int) -> gpd.GeoDataFrame:
         evaluation.service[step].stations,
         evaluation.service[step].routes.buses,
     )
+    goes = evaluation.service[step].routes.goes
     before = allocation.chargers[step - 1] if step else scenario.existing
     opened = study.start_year + np.argmax(allocation.chargers[:, buses] > 0, axis=0)
     return _at_buses(
@@ -153,6 +161,13 @@ def _stations(evaluation: Evaluation, step: int) -> gpd.GeoDataFrame:
         wait_high=stations.queue.wait_high,
         wait_low=stations.queue.wait_low,
         cost=(costs.sites[step] + costs.chargers[step] + costs.upgrades[step])[buses],
+        kind=_text([study.charger_class] * len(buses)),
+        name=_text(scenario.grid.buses["name"].to_numpy(object)[buses]),
+        district=_text(district_names(scenario)[buses]),
+        evs=scenario.evs[step] @ goes,
+        sessions=sessions_a_day(study, scenario.evs, scenario.ev_cluster)[step] @ goes,
+        committed=scenario.grid.buses["committed"].to_numpy(bool)[buses],
+        total_cost=costs.by_bus[: step + 1, buses].sum(axis=0),
     )
 
 

@@ -42,7 +42,7 @@ class Record:
     @property
     def schedule(self) -> pd.DataFrame:
         """What to build: one row for each bus and year, with longitude and latitude."""
-        return build_schedule(self.years, self.layers)
+        return build_schedule(self.years, self.layers, self.study.charger_class)
 
 
 def step_of(record: Record, year: int) -> int:

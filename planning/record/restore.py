@@ -14,6 +14,7 @@ from geo.road_graph import RoadGraph
 from grid.model import Grid
 from planning.allocation import Allocation
 from planning.record.record import Record
+from planning.scenario.connecting import with_place_columns
 from planning.scenario.model import Scenario
 from planning.scenario.people import people_along_streets, people_at_buses
 from planning.scenario.requests import peak_requests
@@ -53,12 +54,14 @@ def restore_scenario(record: Record) -> Scenario:
     buses, roads, boundary = layers["buses"], layers["roads"], layers["boundary"]
     area, demand = Area(boundary.geometry.iloc[0], boundary.crs), layers.get("demand")
     graph = RoadGraph(roads.geometry.to_numpy(), roads["can_host"].to_numpy(bool), roads.crs)
-    grid = Grid(buses.drop(columns=SCENARIO_COLUMNS), layers["lines"], summary["grid"] == "synthetic")
+    grid = _grid(record)
     cluster, has_region = (
         buses["cluster"].astype(int).to_numpy(np.int64) - 1,
         buses["has_region"].to_numpy(bool),
     )
-    districts = None
+    districts, excluded = layers.get("districts"), layers.get("excluded")
+    if districts is not None:
+        districts = districts.drop_duplicates("district")[["district", "min_access", "geometry"]]
     if resolved(study)["demand_at"] == "streets":
         regions = [np.flatnonzero(has_region[: grid.bus_count(year)]) for year in record.years]
         people = people_along_streets(graph, area, demand, grid.xy, regions, districts)
@@ -85,7 +88,15 @@ def restore_scenario(record: Record) -> Scenario:
         requests=requests,
         synthetic_roads=summary["roads"] == "synthetic",
         districts=districts,
+        excluded=None if excluded is None else excluded.union_all(),
+        street_names=roads["name"].to_numpy(object) if "name" in roads else None,
     )
+
+
+def _grid(record: Record) -> Grid:
+    buses = record.layers["buses"].drop(columns=[*SCENARIO_COLUMNS, "district"], errors="ignore")
+    buses["committed"] = buses.get("committed", False)
+    return with_place_columns(Grid(buses, record.layers["lines"], record.summary["grid"] == "synthetic"))
 
 
 def restore_allocation(record: Record) -> Allocation:
@@ -115,7 +126,7 @@ def _by_bus(record: Record, kind: str, column: str, dtype: type) -> Any:
 
 
 def station_places(record: Record, step: int) -> pd.DataFrame:
-    """Return the id, longitude, latitude and chargers of one year's stations, in the order of their buses."""
+    """Return the id, position, chargers and name of one year's stations, in the order of their buses."""
     chargers = restore_allocation(record).chargers[step]
     buses = record.layers["buses"][chargers > 0].to_crs(4326).reset_index(drop=True)
     return pd.DataFrame(
@@ -124,5 +135,6 @@ def station_places(record: Record, step: int) -> pd.DataFrame:
             "longitude": buses.geometry.x.round(7),
             "latitude": buses.geometry.y.round(7),
             "chargers": chargers[chargers > 0],
+            "name": buses.get("name", "Bus " + buses["bus_id"]),
         }
     )

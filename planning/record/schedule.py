@@ -6,14 +6,14 @@ import geopandas as gpd
 import pandas as pd
 
 
-def build_schedule(years: Sequence[int], layers: Mapping[str, gpd.GeoDataFrame]) -> pd.DataFrame:
+def build_schedule(years: Sequence[int], layers: Mapping[str, gpd.GeoDataFrame], kind: str) -> pd.DataFrame:
     """Return what to build, where and when. The ``cost`` column sums to the plan's total."""
     buses = layers["buses"].set_index("bus_id")
     tables, upgraded_before = [], pd.Series(dtype=float)
     for year in years:
-        stations, dg = (layers[f"{kind}_{year}"].set_index("bus_id") for kind in ("stations", "dg"))
+        stations, dg = (layers[f"{name}_{year}"].set_index("bus_id") for name in ("stations", "dg"))
         ids = stations.index.union(dg.index, sort=False)
-        stations, dg = (frame.drop(columns="geometry").reindex(ids, fill_value=0) for frame in (stations, dg))
+        stations, dg = (frame.select_dtypes("number").reindex(ids, fill_value=0) for frame in (stations, dg))
         places = buses.geometry.loc[ids].to_crs(4326)
         action = pd.Series("add supply", ids).mask(stations["chargers_added"] > 0, "add chargers")
         table = pd.DataFrame(
@@ -29,6 +29,8 @@ def build_schedule(years: Sequence[int], layers: Mapping[str, gpd.GeoDataFrame])
                 "dg_kw_added": dg["kw_added"],
                 "upgrade_kw_added": stations["upgrade_kw"] - upgraded_before.reindex(ids, fill_value=0),
                 "cost": stations["cost"] + dg["cost"],
+                **{name: buses[name].loc[ids] if name in buses else None for name in ("name", "district")},
+                "kind": kind,
             }
         )
         tables.append(table[(table[["chargers_added", "dg_kw_added", "upgrade_kw_added"]] > 0).any(axis=1)])

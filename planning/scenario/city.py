@@ -12,14 +12,15 @@ from geo.junctions import build_road_graph
 from geo.log import Log
 from geo.poisson import poisson_road_graph
 from geo.reading.boundary import read_area, read_sites, read_zones
-from geo.reading.chargers import read_chargers
 from geo.reading.demand import read_demand
+from geo.reading.districts import read_districts
 from geo.reading.roads import read_roads
 from geo.road_graph import RoadGraph
 from grid.model import Grid
-from grid.synthetic.design import GridDesign
 from grid.synthetic.generate import generate_grid
+from planning.scenario.connecting import grid_design
 from planning.scenario.growth import bus_counts
+from planning.scenario.places import Places, read_real_places
 from planning.study.settings import Study, read_options, warn_of_doubts
 
 HULL_MARGIN_M = 200  # around an imported grid that comes with no boundary
@@ -34,21 +35,26 @@ class City:
     network: Grid | None
     demand: gpd.GeoDataFrame | None = None
     excluded: shapely.Geometry | None = None
-    sites: gpd.GeoDataFrame | None = None
-    existing: gpd.GeoDataFrame | None = None
+    candidates: gpd.GeoDataFrame | None = None
+    places: Places | None = None
     districts: gpd.GeoDataFrame | None = None
+    named_roads: gpd.GeoDataFrame | None = None
 
 
 def with_place_fetched(study: Study, log: Log) -> Study:
     """Return the study with the boundary and roads of its ``place``, so that it repeats with no network."""
     if study.place is None:
         return study
-    from geo.reading.place import fetch_place
+    from geo.reading.place import fetch_car_parks, fetch_place
 
     log.progress(f"Fetching {study.place}")
     boundary, roads = fetch_place(study.place, log=log)
     log.note(f"The boundary and roads of {study.place} are © OpenStreetMap contributors (ODbL).")
-    return study.replace(place=None, boundary=boundary, roads=roads if study.roads is None else study.roads)
+    roads = roads if study.roads is None else study.roads
+    sites = fetch_car_parks(boundary.to_crs(4326).union_all(), log=log) if study.car_parks else study.sites
+    return study.replace(
+        place=None, car_parks=False, boundary=boundary.assign(name=study.place), roads=roads, sites=sites
+    )
 
 
 def read_city(study: Study, log: Log) -> City:
@@ -62,30 +68,40 @@ def read_city(study: Study, log: Log) -> City:
         hull = shapely.multipoints(network.xy).convex_hull.buffer(HULL_MARGIN_M)
         area = Area(hull, network.buses.crs)
     if area is None:
-        if given := [name for name in ("roads", "demand", "existing") if getattr(study, name) is not None]:
+        if given := [
+            name for name in ("roads", "demand", "existing", "sites") if getattr(study, name) is not None
+        ]:
             log.warn(
                 f"No boundary was given, so {' and '.join(given)} must lie in the built-in city, in Doha."
             )
+        log.note("No boundary, place or network was given, so this is the built-in example city.")
         area = Area.disk(study.radius_km)
+    named = None
     if study.roads is None:
         log.progress("Drawing random roads")
         roads = poisson_road_graph(area, km_per_km2=study.road_km_per_km2, seed=study.seed)
     else:
         log.progress("Reading the roads")
-        roads = build_road_graph(read_roads(study.roads, area, options=options, log=log), area, log=log)
-    demand = excluded = sites = existing = None
+        lines = read_roads(study.roads, area, options=options, log=log)
+        if study.sites is not None and not lines["can_host"].any():
+            log.warn(
+                "Every road is a motorway, so the drivers are taken to set out from along the motorways."
+            )
+            lines = lines.assign(can_host=True)
+        roads, named = build_road_graph(lines, area, log=log), lines.dropna(subset="name").to_crs(area.crs)
+    demand = excluded = candidates = districts = None
     if study.demand is not None:
         demand = read_demand(study.demand, area, field=study.demand_field, options=options, log=log)
     if study.exclude is not None:
         excluded = read_zones(study.exclude, area, role="excluded areas", options=options, log=log)
     if study.candidates is not None:
-        sites = read_sites(study.candidates, area, role="candidate sites", options=options, log=log)
-    if study.existing is not None:
-        existing = read_chargers(
-            study.existing, area, charger_class=study.charger_class, count_field=study.existing_field,
-            default_count=study.existing_default_chargers, options=options, log=log,
-        )  # fmt: skip
-    return City(area, roads, network, demand, excluded, sites, existing)
+        candidates = read_sites(study.candidates, area, role="candidate sites", options=options, log=log)
+    if study.districts is not None:
+        districts = read_districts(
+            study.districts, area, field=study.district_field, options=options, log=log
+        )
+    places = read_real_places(study, area, excluded, log)
+    return City(area, roads, network, demand, excluded, candidates, places, districts, named)
 
 
 def grow_grid(study: Study, city: City, log: Log, *, counts: Ints | None = None) -> tuple[Grid, RoadGraph]:
@@ -96,15 +112,14 @@ def grow_grid(study: Study, city: City, log: Log, *, counts: Ints | None = None)
     if city.network is not None:
         return city.network, city.roads.with_nodes(city.network.xy)
     log.progress("Growing the grid")
-    study = study if study.grid_seed is None else study.replace(seed=study.grid_seed)
-    counts = bus_counts(study, city.area.km2) if counts is None else counts
-    design = GridDesign(
-        kv=study.kv, source_pu=study.source_pu, min_voltage_pu=study.min_voltage_pu,
-        power_factor=study.power_factor, feeder_buses=study.feeder_buses,
-        load_share=study.load_share, load_kw=study.load_kw,
-    )  # fmt: skip
+    # With real sites, another grid has the same places, so it leaves the people and the plan as they are.
+    seed = study.seed if study.grid_seed is None else study.grid_seed
+    place_seed = seed if study.sites is None else study.seed
+    counts = bus_counts(study.replace(seed=place_seed), city.area.km2) if counts is None else counts
     by_year = dict(zip(study.calendar_years, map(int, counts), strict=True))
-    return generate_grid(city.area, city.roads, by_year, design=design, seed=study.seed, log=log)
+    return generate_grid(
+        city.area, city.roads, by_year, design=grid_design(study), seed=seed, place_seed=place_seed, log=log
+    )
 
 
 def _network(study: Study, path: str, area: Area | None, log: Log) -> Grid:

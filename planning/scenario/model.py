@@ -6,15 +6,17 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from geo.area import Area
-from geo.arrays import Bools, Floats, Ints
+from geo.arrays import Bools, Floats, Ints, Shapes
 from geo.road_graph import RoadGraph
 from geo.spread import Spread
 from grid.model import Grid
 from planning.scenario.city import City
 from planning.scenario.people import People, ev_spread
+from planning.scenario.pools import Pools, host_pools
 from planning.scenario.requests import peak_requests
 from planning.study.settings import Study, access_targets
 
@@ -25,7 +27,8 @@ HEADROOM_WEIGHT, EV_WEIGHT = 0.4, 0.6  # of the impact factor, Eq. 15
 class Scenario:
     """Roads, grid and EVs over a study's years.
 
-    ``evs`` and ``requests`` are (years, zones of ``people``). Other arrays follow the rows of ``grid.buses``.
+    ``evs`` and ``requests`` are (years, zones of ``people``). Other arrays follow the rows of ``grid.buses``,
+    which have the `PLACE_COLUMNS`, and ``committed`` for whether a station there was decided beforehand.
     In code, ``step`` is a year's position and ``year`` its calendar number.
 
     Attributes
@@ -41,6 +44,10 @@ class Scenario:
         The weighted layer that placed the EVs, or None if they lie along the roads.
     requests
         Each zone's requests an hour at the peak.
+    committed
+        The new chargers that every plan has, as (years, buses).
+    street_names
+        Of each row of the roads.
     districts
         Polygons with a name, ``district``, and their own floor of access, ``min_access``.
     barred
@@ -62,7 +69,10 @@ class Scenario:
     evs: Ints | Floats
     requests: Floats
     synthetic_roads: bool
+    committed: Ints | int = 0
     districts: gpd.GeoDataFrame | None = None
+    excluded: shapely.Geometry | None = None
+    street_names: Shapes | None = None
     barred: tuple[tuple[str, Bools], ...] = ()
     city: City | None = None
 
@@ -85,6 +95,11 @@ class Scenario:
             np.array(access_targets(study)) / study.min_access if study.min_access else np.ones(study.years)
         )
         return np.outer(ramp, np.where(np.isnan(own), study.min_district_access, own))
+
+    @cached_property
+    def pools(self) -> list[Pools]:
+        """The limits on what buses draw together."""
+        return host_pools(self.grid)
 
     @cached_property
     def node(self) -> Ints:

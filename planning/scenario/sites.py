@@ -1,23 +1,46 @@
-"""Which buses serve a region, where building is allowed, and what already stands."""
+"""Which buses serve a region, where building is allowed, and what each bus is called."""
 
+import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from geo.arrays import Bools, Floats, Ints
+from geo.arrays import Bools, Floats, Ints, Shapes
 from geo.errors import InputError
 from geo.log import Log
+from geo.road_graph import RoadGraph
+from geo.street_names import addresses
 from grid.model import Grid
 from planning.scenario.city import City
+from planning.scenario.people import district_of
 
 
 def region_owners(grid: Grid, node: Ints) -> Bools:
-    """Mark the buses that can host. Of those on one road node, the earliest, then strongest, is kept."""
-    order = np.lexsort([-grid.headroom_kw, grid.buses["year_added"].to_numpy()])
-    order = order[grid.buses["can_host"].to_numpy(bool)[order]]
+    """Mark the buses that can host. Of those on one node, a real place, or the earliest and strongest."""
+    buses = grid.buses
+    order = np.lexsort([-grid.headroom_kw, buses["year_added"].to_numpy(), ~buses["is_site"].to_numpy(bool)])
+    order = order[buses["can_host"].to_numpy(bool)[order]]
     owners = np.zeros(len(node), dtype=bool)
     owners[order[np.unique(node[order], return_index=True)[1]]] = True
     return owners
+
+
+def bus_names(grid: Grid, roads: RoadGraph, streets: Shapes, districts: gpd.GeoDataFrame | None) -> Shapes:
+    """Name each bus: as its place, or by its street and cross street, or by its district and position."""
+    names = grid.buses["name"].to_numpy(object).copy()
+    unnamed = pd.isna(names)
+    names[unnamed] = addresses(roads, streets, grid.xy[unnamed])
+    unnamed = pd.isna(names)
+    degrees = shapely.get_coordinates(grid.buses.geometry[unnamed].to_crs(4326))
+    names[unnamed] = [
+        f"{abs(north):.4f}°{'NS'[north < 0]} {abs(east):.4f}°{'EW'[east < 0]}"
+        for east, north in degrees.tolist()
+    ]
+    if districts is not None:
+        prefix = np.append(districts["district"].to_numpy(object) + ", ", "")
+        names[unnamed] = prefix[district_of(grid.xy[unnamed], districts)] + names[unnamed]
+    return np.asarray(names)
 
 
 def barred_buses(city: City, grid: Grid, owners: Bools, first: Ints, log: Log) -> dict[str, Bools]:
@@ -29,8 +52,8 @@ def barred_buses(city: City, grid: Grid, owners: Bools, first: Ints, log: Log) -
         shapely.prepare(zones)
         barred["exclude"] = inside = shapely.intersects_xy(zones, *grid.xy.T)
         log.note(f"Excluded areas: {(inside & owners).sum():,} of {owners.sum():,} buses lie in them.")
-    if city.sites is not None:
-        sites = city.sites.geometry.to_numpy()
+    if city.candidates is not None:
+        sites = city.candidates.geometry.to_numpy()
         site, bus = shapely.STRtree(shapely.points(grid.xy[owners])).query(sites, predicate="intersects")
         listed = np.zeros_like(owners)
         listed[np.flatnonzero(owners)[bus]] = True
@@ -39,15 +62,6 @@ def barred_buses(city: City, grid: Grid, owners: Bools, first: Ints, log: Log) -
         barred["candidates"] = ~listed
         log.note(f"Candidate sites: {len(sites):,} sites allow building at {listed.sum():,} buses.")
     return barred
-
-
-def existing_chargers(city: City, grid: Grid, first: Ints, log: Log) -> Ints:
-    """Count the chargers that stand before the plan, each at the nearest of the buses ``first``."""
-    if (stations := city.existing) is None:
-        return np.zeros(len(grid.buses), dtype=np.int64)
-    xy = shapely.get_coordinates(stations.geometry.to_numpy())
-    buses = nearest_buses(xy, grid, first, "Existing stations", log)
-    return np.bincount(buses, stations["chargers"].to_numpy(float), len(grid.buses)).astype(np.int64)
 
 
 def nearest_buses(xy: Floats, grid: Grid, among: Ints, what: str, log: Log) -> Ints:

@@ -80,6 +80,12 @@ class Study(BaseModel):
         None, "Points, lines or polygons that say where the EVs are. Without it: along the roads.")
     demand_field: str | None = inputs(None, "The demand layer's weight, such as population or traffic.")
     existing: Layer = inputs(None, "Charging stations that already stand.")
+    sites: Layer = inputs(
+        None, "Real places, such as car parks, at which alone new stations open. Without it: any bus.")
+    car_parks: bool = inputs(False, "With place, take OpenStreetMap's public car parks as the sites.")
+    committed: Layer = inputs(None, "Stations that are already decided. They are built, and paid for.")
+    districts: Layer = inputs(
+        None, "Named polygons to report on. A column min_access sets a floor.", shapes=("polygon",))
     exclude: Layer = inputs(None, "Polygons in which nothing may be built.", shapes=("polygon",))
     candidates: Layer = inputs(
         None, "The only places to build: the buses in these polygons or nearest these points.")
@@ -94,6 +100,7 @@ class Study(BaseModel):
     x_field: str | None = reading(None, "A table's longitude or x column, where it is not recognised.")
     y_field: str | None = reading(None, "A table's latitude or y column, where it is not recognised.")
     existing_field: str | None = reading(None, "The column that counts each existing station's chargers.")
+    district_field: str | None = reading(None, "The column that names each district.")
     existing_default_chargers: int = reading(
         2, "The chargers of an existing station with no count.", ge=1, le=100)
     network_origin: Position | None = reading(
@@ -189,11 +196,14 @@ class Study(BaseModel):
     canopy_kw: float = supplies(
         3.0, "The most solar for each new charger's bay.", "kW", dc=6.0, ge=0, le=10_000)
 
+    currency: str = money("USD", "The currency of every price. The presets' own are in USD.", max_length=12)
     budget: float | None = money(None, "The most to spend in all, undiscounted.", ge=0, le=MAX_MONEY)
     yearly_budgets: Amounts | None = money(
         None, "The most to spend in a year: one amount, or one for each year.")
     site_cost: float = money(
         10_000.0, "The cost of opening a station.", dc=50_000.0, paper=0.0, ge=0, le=MAX_MONEY)
+    connection_cost_per_m: float = money(
+        150.0, "The cost of a service line from a real network to a site.", "per m", ge=0, le=MAX_MONEY)
     charger_cost: float = money(
         6000.0, "The cost of one charger.", dc=150_000.0, paper=250.0, ge=0, le=MAX_MONEY)
     dg_cost_per_kw: float = money(
@@ -238,6 +248,9 @@ class Study(BaseModel):
     divert_share: float = prices(
         0.5, "Of drivers priced away, the share that tries the next station (α).", ge=0, le=1)
 
+    site_headroom_kw: float = power(
+        50.0, "On a synthetic grid, the spare power at a real place that states none.", "kW", dc=150.0,
+        ge=0, le=1_000_000)
     max_dg_kw: float | None = power(None, "The most distributed generation on one bus.", "kW", ge=0)
     min_voltage_pu: float = power(0.95, "The lowest voltage allowed.", "pu", ge=0.5, le=1.2)
     source_pu: float = power(
@@ -270,7 +283,7 @@ class Study(BaseModel):
                 continue
             if SETTINGS[name].optional and isinstance(value, str) and value.strip().lower() in ("none", ""):
                 plain[name] = None
-            elif isinstance(value, bool) and name != "pricing":
+            elif isinstance(value, bool) and cls.model_fields[name].annotation is not bool:
                 raise ValueError(f"{name} cannot be true or false. {SETTINGS[name].help}")
             elif name in PATH_SETTINGS:
                 plain[name] = str(value)
@@ -304,6 +317,16 @@ class Study(BaseModel):
             "max_price must be at least normal_price.": self.max_price < self.normal_price,
             "demand_field is a column of demand: give demand too.": self.demand_field and self.demand is None,
             "min_access_start must be at most min_access.": (self.min_access_start or 0) > self.min_access,
+            "car_parks are fetched with a place: give place, or an OpenStreetMap file as sites.": (
+                self.car_parks and not self.place
+            ),
+            "car_parks and sites both give the sites: give one.": self.car_parks and self.sites is not None,
+            "The paper's method cannot plan around committed stations: use method optimized.": (
+                self.committed is not None and self.method == "paper"
+            ),
+            "district_field and min_district_access are about districts: give districts too.": (
+                (self.district_field or self.min_district_access) and self.districts is None
+            ),
             "place and boundary both set the area: give one.": self.place and self.boundary is not None,
             "driver_choice pooled needs method paper.": is_pooled(self) and self.method != "paper",
         }

@@ -1,13 +1,15 @@
 """The studies that the benchmark and the optimiser's tests plan."""
 
+import geopandas as gpd
 import numpy as np
 
+from geo import Area, service_regions
 from planning import Study
 from planning.scenario.build import build_scenario
 
 
-def tiny_scenarios():
-    """Yield random scenarios of at most 7 buses and 3 years, which exhaustive search can solve."""
+def tiny_scenarios(real_places=False):
+    """Yield random scenarios of at most 7 sites and 3 years, which exhaustive search can solve."""
     rng = np.random.default_rng(2020)
     while True:
         study = Study(
@@ -25,9 +27,36 @@ def tiny_scenarios():
             charger_kw=rng.choice([3.7, 7.4, 11]),
             discount_rate=rng.uniform(0, 0.15),
         )
-        scenario = build_scenario(study)
-        if len(scenario.node) <= 7:
+        scenario = build_scenario(_with_real_places(study, rng) if real_places else study)
+        if scenario.candidate.sum() <= 7:
             yield scenario
+
+
+def _with_real_places(study, rng):
+    """Add sites with costs of their own, a committed station, a ramp, and three districts with floors."""
+    area = Area.disk(study.radius_km)
+    sites = random_sites(area, 7, rng).assign(
+        site_cost=rng.uniform(0, 30_000, 7), headroom_kw=rng.uniform(0, 90, 7), bays=rng.integers(6, 30, 7)
+    )
+    committed = sites[["geometry"]][:1].assign(
+        chargers=rng.integers(1, 5), year=rng.choice(study.calendar_years)
+    )
+    districts = random_districts(area, 3, rng).assign(min_access=rng.uniform(0.1, 0.8, 3))
+    return study.replace(
+        sites=sites, committed=committed, districts=districts, min_access=0.5, min_access_start=0.25
+    )
+
+
+def random_sites(area, count, rng):
+    return gpd.GeoDataFrame(
+        geometry=area.to_frame().sample_points(count, rng=rng).explode().to_numpy(), crs=area.crs
+    )
+
+
+def random_districts(area, count, rng):
+    return service_regions(random_sites(area, count, rng), area).assign(
+        district=[f"Ward {n}" for n in range(count)]
+    )
 
 
 def pittsburgh(files):

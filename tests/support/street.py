@@ -7,6 +7,7 @@ import shapely
 from geo import Area, RoadGraph
 from grid import Grid
 from planning import Study
+from planning.scenario.connecting import with_place_columns
 from planning.scenario.model import Scenario
 from planning.scenario.people import people_at_buses
 from planning.scenario.requests import peak_requests
@@ -39,7 +40,7 @@ def street(
     buses = {
         "bus_id": ids, "year_added": 2030, "is_source": is_source, "kv": kv, "can_host": True,
         "source_pu": np.where(is_source, 1.0, np.nan), "capacity_kw": np.zeros(count) + headroom_kw,
-        "load_kw": 0.0, "load_kvar": 0.0,
+        "load_kw": 0.0, "load_kvar": 0.0, "committed": False,
     }  # fmt: skip
     lines = {
         "from_bus": ids[:-1], "to_bus": ids[1:], "year_added": 2030, "kind": "line", "length_m": np.diff(x),
@@ -50,7 +51,10 @@ def street(
         for rows, shapes in ((buses, points), (lines, spans))
     )
     cluster = np.zeros(count, dtype=np.int64)
-    roads, grid = RoadGraph(spans, np.ones(count - 1, dtype=bool), area.crs), Grid(*frames, synthetic=True)
+    roads, grid = (
+        RoadGraph(spans, np.ones(count - 1, dtype=bool), area.crs),
+        with_place_columns(Grid(*frames, synthetic=True)),
+    )
     allowed = np.ones(count, dtype=bool) & candidate
     barred = tuple((name, ~allowed) for name in ("exclude", "candidates") if name in settings)
     return Scenario(

@@ -5,10 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from geo.log import Log
-from planning.allocation import Allocation, Proposal, most_new_chargers
+from planning.allocation import Proposal, most_new_chargers
 from planning.evaluation.costs import discount_factors, spending_caps
 from planning.evaluation.evaluator import evaluate_allocation
 from planning.evaluation.targets import misses_of
+from planning.methods.commitments import only_commitments
 from planning.methods.optimized.candidate import Candidate, best_of
 from planning.methods.optimized.polish import polished
 from planning.methods.optimized.problem import Problem, build_problem
@@ -25,7 +26,7 @@ LEAST_SHORTFALL = Stage("Searching for the least shortfall", share=0.5)
 
 def optimize(scenario: Scenario, log: Log, threads: int = 2) -> Proposal:
     """Choose sites, opening years, sizes and supply together."""
-    study, nothing = scenario.study, Allocation.nothing_new(scenario)
+    study, nothing = scenario.study, only_commitments(scenario)
     if (
         not scenario.requests.any()
         or not most_new_chargers(scenario)[scenario.first_step < study.years].any()

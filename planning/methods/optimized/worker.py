@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geo.arrays import Bools, Ints
-from planning.methods.grid_rows import GridRows, Row
+from planning.methods.grid_rows import GridRows
 from planning.methods.optimized.arrays import KINDS, Detail, Feeders, Journal, Prices, State
 from planning.methods.optimized.kernel import anneal
 from planning.methods.optimized.moves import MAX_CHANGES, Proposer
@@ -83,30 +83,25 @@ class Worker:
 
     def learn(self, limits: GridRows) -> None:
         """Take up the grid limits that have been seen to bind."""
-        if not limits.rows:
+        problem, blocks = self._problem, limits.blocks()
+        if not blocks:
             return
-        problem, by_feeder = self._problem, dict[int, list[Row]]()
-        for row in limits.rows.values():
-            by_feeder.setdefault(row.feeder, []).append(row)
-        site_of = np.full(len(limits.feeder), -1)
+        site_of = np.full(len(problem.scenario.existing), -1)
         site_of[problem.buses] = np.arange(len(problem.buses))
         of_site = np.full(len(problem.buses) + 1, -1)
-        sites, weights, room = [], [], []
-        for number, (feeder, rows) in enumerate(by_feeder.items()):
-            members = site_of[limits.members[feeder]]
-            # A lateral comes before its trunk, which its relief helps too.
-            rows.sort(key=lambda row: row.weights.sum())
+        sites, weights, room = [], [], [block.room_kw for block in blocks]
+        for number, block in enumerate(blocks):
+            members = site_of[block.buses]
             sites.append(members[members >= 0])
             of_site[sites[-1]] = number
-            weights.append(np.concatenate([row.weights[members >= 0] for row in rows]))
-            room += [row.room_kw for row in rows]
+            weights.append(block.weights[:, members >= 0].ravel())
         count, widest = len(sites), max(map(len, sites))
         site_start, row_start, weight_start = (
-            np.cumsum([0, *map(len, parts)]) for parts in (sites, by_feeder.values(), weights)
+            np.cumsum([0, *map(len, parts)]) for parts in (sites, room, weights)
         )
         self._feeders = Feeders(
             of_site, site_start, np.concatenate(sites), row_start, weight_start, np.concatenate(weights),
-            room_kw=np.array(room), spent=np.zeros((count, problem.years)), value=np.zeros(count),
+            room_kw=np.vstack(room), spent=np.zeros((count, problem.years)), value=np.zeros(count),
             saved_spent=np.zeros((count, problem.years)), saved_value=np.zeros(count),
             changed=np.zeros(count, np.int64), active=np.zeros(widest, np.int64),
             dg_kw=np.zeros(widest), upgrade_kw=np.zeros(widest),

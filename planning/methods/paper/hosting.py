@@ -6,7 +6,7 @@ import numpy as np
 
 from geo.arrays import Bools, Floats, Ints
 from planning.allocation import most_new_chargers
-from planning.evaluation.costs import ROUNDING
+from planning.evaluation.costs import ROUNDING, opening_costs
 from planning.methods.grid_rows import GridRows
 from planning.methods.paper.stations import Sites
 from planning.methods.supply import MARGIN, MAX_LOOKS, PATIENCE
@@ -36,7 +36,7 @@ def affordable(scenario: Scenario, sites: Sites, caps: Floats) -> Sites:
     """Pass over the stations that no year's money could buy, which would hold up their cluster for good."""
     study, money = scenario.study, min(caps[:-1].max(), caps[-1]) + ROUNDING
     chargers, dg = study.charger_cost * sites.chargers, study.dg_cost_per_kw * sites.dg_unit_kw
-    first = chargers + dg * sites.self_fed + study.site_cost * (scenario.existing == 0) <= money
+    first = chargers + dg * sites.self_fed + opening_costs(scenario) <= money
     most = np.where(chargers + dg <= money, sites.most_units, sites.most_units > 0)
     return replace(sites, most_units=first * most)
 
@@ -75,7 +75,7 @@ def _carried(scenario: Scenario, wanted: Ints, limits: GridRows) -> Ints:
         confirmed += [chargers] * (not broken.any())
         if len(confirmed) >= (3 if look < PATIENCE else 1):
             break
-    return max(confirmed, key=np.sum, default=chargers * ~broken[limits.feeder])
+    return max(confirmed, key=np.sum, default=chargers * ~broken)
 
 
 def _within_rows(wanted: Ints, order: Ints, charger_kw: Floats, limits: GridRows, margin: float) -> Ints:
@@ -84,11 +84,9 @@ def _within_rows(wanted: Ints, order: Ints, charger_kw: Floats, limits: GridRows
     Each gets one before any gets more, so that a feeder's first buses do not shut out the others.
     """
     chargers = wanted.copy()
-    for feeder in {row.feeder for row in limits.rows.values()}:
-        rows, members = [row for row in limits.rows.values() if row.feeder == feeder], limits.members[feeder]
-        weights = np.array([row.weights for row in rows]).clip(0)  # relief from a bus may never be built
-        room = np.array([row.room_kw for row in rows]) * (1 - margin)
-        chargers[members], growing, level = 0, order[limits.feeder[order] == feeder], 1
+    for members, weights, room_kw in limits.blocks():
+        weights, room = weights.clip(0), room_kw * (1 - margin)  # relief from a bus may never be built
+        chargers[members], growing, level = 0, order[np.isin(order, members)], 1
         while len(growing := growing[chargers[growing] < wanted[growing]]):
             for bus in growing:
                 use = np.outer(weights[:, np.searchsorted(members, bus)], charger_kw[:, bus])

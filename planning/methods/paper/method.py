@@ -70,7 +70,7 @@ class Builder:
             run = self._years(affordable(self._scenario, sites, caps), caps, policy)
             if not (broken := self._limits.look(net_kw(self._scenario, run.allocation))).any():
                 return run
-            sites = eased(self._scenario, sites, broken[self._limits.feeder])
+            sites = eased(self._scenario, sites, broken)
 
     def _years(self, sites: Sites, caps: Floats, policy: Policy | None) -> Run:
         scenario, pair = self._scenario, TargetPair(self._scenario.study.max_rejection)

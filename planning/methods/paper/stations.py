@@ -6,6 +6,7 @@ import numpy as np
 
 from geo.arrays import Bools, Floats, Ints
 from planning.allocation import Allocation
+from planning.evaluation.costs import opening_costs
 from planning.scenario.model import Scenario
 
 
@@ -41,7 +42,7 @@ def cost_of(scenario: Scenario, sites: Sites, units: Ints) -> float:
     """Return what the ``units`` at each bus cost to build from nothing (Eq. 16, plus the new sites)."""
     study = scenario.study
     return float(
-        study.site_cost * np.count_nonzero(units[scenario.existing == 0])
+        opening_costs(scenario)[units > 0].sum()
         + study.charger_cost * (units @ sites.chargers)
         + study.dg_cost_per_kw * calc_dg(sites, units).sum()
     )

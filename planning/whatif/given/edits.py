@@ -13,6 +13,7 @@ from geo.words import listed
 from planning.api.plan import Plan
 from planning.scenario.model import Scenario
 from planning.station.queue import Queue
+from planning.whatif.given.new_places import with_points
 from planning.whatif.given.points import standing
 
 MOVED_M = 0.5  # less is the rounding of another CRS or format
@@ -35,19 +36,33 @@ def step_of_layer(plan: Plan, points: pd.DataFrame, name: str) -> int | None:
 
 def with_layer(plan: Plan, layers: list[pd.DataFrame], step: int, edited: pd.DataFrame) -> list[pd.DataFrame]:
     """Put one edited layer among the plan's own. A station deleted from it is gone in every year."""
-    ids = plan.layers["buses"]["bus_id"]
-    deleted = set(ids[_planned(plan)[step]]) - set(edited.dropna(subset="requests")["bus_id"])
+    planned = set(plan.regions(plan.years[step])["station_bus"].dropna())
+    deleted = planned - set(edited.dropna(subset="requests")["bus_id"])
     layers = [layer[~layer["bus_id"].isin(deleted)] for layer in layers]
     layers[step] = edited.assign(max_requests=np.nan)  # so all its counts hold, edited or not
     return layers
 
 
-def edited_chargers(plan: Plan, scenario: Scenario, layers: list[pd.DataFrame], log: Log) -> Ints:
-    """Return the new chargers at each bus, (years, buses), from one layer of points for each year."""
-    planned = _planned(plan)
+def edited_chargers(
+    plan: Plan, scenario: Scenario, layers: list[pd.DataFrame], log: Log
+) -> tuple[Scenario, Ints]:
+    """Return the scenario with a bus for each point, and its new chargers, from a layer for each year."""
     rows = pd.concat([layer.assign(layer=step) for step, layer in enumerate(layers)], ignore_index=True)
-    rows["bus"] = pd.Index(scenario.grid.buses["bus_id"]).get_indexer(rows["bus_id"])
-    rows["away_m"] = np.hypot(*(rows[["x", "y"]].to_numpy(float) - scenario.grid.xy[rows["bus"]]).T)
+    bus = pd.Index(scenario.grid.buses["bus_id"]).get_indexer(rows["bus_id"])
+    rows["away_m"] = np.hypot(*(rows[["x", "y"]].to_numpy(float) - scenario.grid.xy[bus]).T)
+    # A moved station leaves its old name behind, unless it was given another.
+    moved = (
+        (bus >= 0)
+        & (rows["away_m"] > MOVED_M)
+        & (rows["name"] == scenario.grid.buses["name"].to_numpy()[bus])
+    )
+    first_step = np.where(bus >= 0, np.argmax(planned_buses(plan, scenario), axis=0)[bus], rows["layer"])
+    points = rows.assign(name=rows["name"].mask(moved), step=rows["step"].fillna(pd.Series(first_step)))
+    scenario = with_points(scenario, points, planned_buses(plan, scenario)[-1])
+    rows["bus"], planned = (
+        pd.Index(scenario.grid.buses["bus_id"]).get_indexer(rows["bus_id"].where(bus >= 0)),
+        planned_buses(plan, scenario),
+    )
     # Of a point and its pasted copies, the one nearest to the bus is the plan's station.
     own = rows[(rows["bus"] >= 0) & rows["requests"].notna()].sort_values("away_m", kind="stable")
     own = own.drop_duplicates(["layer", "bus"]).sort_values("layer", kind="stable")
@@ -68,12 +83,12 @@ def edited_chargers(plan: Plan, scenario: Scenario, layers: list[pd.DataFrame], 
             f"Nothing built is removed, so stations that were edited to shrink do not: {listed(shrunk)}."
         )
     kept = standing(scenario, pd.DataFrame(additions, columns=["x", "y", "chargers", "step", "opened"]), log)
-    return np.asarray(kept + _added(scenario, rows.drop(own.index), log))
+    return scenario, np.asarray(kept + _added(scenario, rows.drop(own.index), log))
 
 
-def _planned(plan: Plan) -> Bools:
+def planned_buses(plan: Plan, scenario: Scenario) -> Bools:
     """Mark the buses that had a station in each year. The regions record that, whatever was edited since."""
-    ids = plan.layers["buses"]["bus_id"]
+    ids = scenario.grid.buses["bus_id"]
     return np.array([ids.isin(plan.layers[f"regions_{year}"]["station_bus"]) for year in plan.years])
 
 

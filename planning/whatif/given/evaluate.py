@@ -21,7 +21,8 @@ from planning.evaluation.evaluator import evaluate_allocation
 from planning.methods.supply import supply
 from planning.record.restore import restore_allocation, restore_scenario
 from planning.scenario.model import Scenario
-from planning.whatif.given.edits import edited_chargers, step_of_layer, with_layer
+from planning.whatif.given.edits import edited_chargers, planned_buses, step_of_layer, with_layer
+from planning.whatif.given.new_places import with_points
 from planning.whatif.given.points import Reading, read_points, standing
 from planning.whatif.runs.runner import require_count
 
@@ -58,9 +59,9 @@ def evaluate(
         if "OpenStreetMap" in note:  # the maps take their credit from it
             log.note(note)
     log.progress("Reading the stations")
-    scenario = restore_scenario(plan)
     reading = Reading(options, chargers_field, year_field, default_chargers)
-    chargers = scenario.existing + _new_chargers(plan, scenario, stations, reading, log)
+    scenario, new = _new_chargers(plan, restore_scenario(plan), stations, reading, log)
+    chargers = scenario.existing + new
     if (chargers == scenario.existing).all():
         log.warn("The stations add no charger to those that stood before the plan.")
     log.progress("Finding the supply that the stations need")
@@ -71,7 +72,10 @@ def evaluate(
     return result
 
 
-def _new_chargers(plan: Plan, scenario: Scenario, source: Source, reading: Reading, log: Log) -> Ints:
+def _new_chargers(
+    plan: Plan, scenario: Scenario, source: Source, reading: Reading, log: Log
+) -> tuple[Scenario, Ints]:
+    """Return the scenario with a bus for each station, and the new chargers at each."""
     names = [f"stations_{year}" for year in plan.years]
     if _is_whole_plan(source, names):
         log.note("The stations are a plan's layers, one for each year.")
@@ -82,7 +86,8 @@ def _new_chargers(plan: Plan, scenario: Scenario, source: Source, reading: Readi
     if step is None:
         log.note(f"The stations replace the plan's. Those with no year open in {plan.years[0]}.")
         new = points.assign(chargers=points["chargers"] - points["existing"], step=points["step"].fillna(0))
-        return standing(scenario, new, log)
+        scenario = with_points(scenario, new[new["chargers"] > 0], planned_buses(plan, scenario)[-1])
+        return scenario, standing(scenario, new, log)
     log.note(f"The stations are the plan's layer {names[step]}. Its edits carry over to the other years.")
     as_written = replace(reading, chargers_field=None, year_field=None)
     layers = [read_points(plan.layers[name], scenario, as_written, Log()) for name in names]
@@ -107,6 +112,8 @@ def _unedited(plan: Plan, scenario: Scenario, chargers: Ints) -> Allocation | No
     try:
         own = restore_allocation(plan)
     except InputError:  # its layers were edited in place
+        return None
+    if own.chargers.shape != chargers.shape:
         return None
     recorded = [year["cost"] for year in plan.summary["years"]]
     counted = [plan.stations(year).set_index("bus_id")["chargers_added"] for year in plan.years]

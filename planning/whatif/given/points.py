@@ -1,30 +1,23 @@
 """Reading a person's stations, and tying them to buses."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from geo.arrays import Floats, Ints
+from geo.arrays import Ints
 from geo.errors import InputError
 from geo.log import Log
-from geo.reading.cells import tidy
-from geo.reading.chargers import COUNT_COLUMNS, charger_counts
+from geo.reading.chargers import charger_counts, count_column
 from geo.reading.layers import LINES, POINTS, load_layer
+from geo.reading.names import place_names
 from geo.reading.options import ReadOptions, Source
 from geo.reading.placing import move_to
-from geo.reading.rows import Rows
+from geo.reading.years import read_years, year_column
 from planning.scenario.model import Scenario
 from planning.scenario.sites import nearest_buses
 
-YEAR_COLUMNS = (
-    "year_opened", "year_opene", "opening year", "open year", "year open", "year", "opens", "opening",
-    "opened", "opening date", "open date", "Jahr", "Baujahr", "année", "año",
-)  # fmt: skip
-CALENDAR_YEAR = re.compile(r"(?<!\d)(19|2[012])\d\d(?!\d)")
-THOUSANDS = re.compile(r"^([12])[.,](?=\d{3}(?!\d))")  # as when a spreadsheet shows 2,030
 MARGIN_M = 100  # a station on the boundary's own street is still the city's
 
 
@@ -39,7 +32,7 @@ class Reading:
 
 
 def read_points(source: Source, scenario: Scenario, reading: Reading, log: Log) -> pd.DataFrame:
-    """Return each station's ``x``, ``y``, ``chargers`` and ``step`` (NaN where no year is given).
+    """Return each station's ``x``, ``y``, ``name``, ``chargers`` and ``step`` (NaN where no year is given).
 
     ``bus_id``, ``existing``, ``requests`` and ``max_requests`` are filled if the layer is a plan's.
     """
@@ -56,11 +49,9 @@ def read_points(source: Source, scenario: Scenario, reading: Reading, log: Log) 
         log.warn(f"{rows.label}: {left_out:,} rows are not points inside the boundary, and were left out.")
 
     is_schedule = rows.find("action") and rows.find("chargers_added")
-    count = "chargers_added" if is_schedule else rows.find(*COUNT_COLUMNS)
+    count = "chargers_added" if is_schedule else count_column(rows)
     count = rows.require(reading.chargers_field, "--chargers-field") if reading.chargers_field else count
-    year = (
-        rows.require(reading.year_field, "--year-field") if reading.year_field else rows.find(*YEAR_COLUMNS)
-    )
+    year = rows.require(reading.year_field, "--year-field") if reading.year_field else year_column(rows)
     chargers, ids = charger_counts(rows, count), rows.find("bus_id")
     if unknown := int(np.isnan(chargers).sum()):
         log.warn(
@@ -73,8 +64,9 @@ def read_points(source: Source, scenario: Scenario, reading: Reading, log: Log) 
         {
             "x": x,
             "y": y,
+            "name": place_names(rows)[0].to_numpy(object),
             "chargers": np.nan_to_num(chargers, nan=reading.default_chargers),
-            "step": np.maximum(_years(rows, year) - scenario.study.start_year, 0),
+            "step": np.maximum(read_years(rows, year) - scenario.study.start_year, 0),
             "bus_id": [str(cell).strip() for cell in rows.frame[ids]] if ids else "",
             "existing": np.nan_to_num(charger_counts(rows, rows.find("chargers_existing", "chargers_e"))),
             **{name: rows.numbers(rows.find(name), strict=False) for name in ("requests", "max_requests")},
@@ -99,16 +91,3 @@ def standing(scenario: Scenario, points: pd.DataFrame, log: Log) -> Ints:
         buses = nearest_buses(xy, scenario.grid, scenario.region_buses(opened), what, log)
         np.add.at(added, (rows["step"].to_numpy(np.int64), buses), rows["chargers"].to_numpy(np.int64))
     return np.asarray(added.cumsum(axis=0))
-
-
-def _years(rows: Rows, column: str | None) -> Floats:
-    """Read a column of calendar years or of dates."""
-    if column is None:
-        return np.full(len(rows.frame), np.nan)
-    cells = ["" if pd.isna(cell) else THOUSANDS.sub(r"\1", tidy(cell)) for cell in rows.frame[column]]
-    found = [CALENDAR_YEAR.search(cell) for cell in cells]
-    unread = np.array(
-        [bool(cell) and not match for cell, match in zip(cells, found, strict=True)], dtype=bool
-    )
-    rows.refuse(unread, column, "is not a calendar year such as 2030. Correct or clear it")
-    return np.array([int(match[0]) if match else np.nan for match in found], dtype=float)

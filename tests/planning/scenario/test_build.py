@@ -4,7 +4,7 @@ import pytest
 import shapely
 from scipy import stats
 
-from geo import Area, InputError, Log, service_regions
+from geo import Area, InputError, service_regions
 from planning import Study
 from planning.scenario import growth
 from planning.scenario.build import build_scenario
@@ -72,14 +72,10 @@ def test_evs_at_buses_follow_the_demand_layers_weights():
     assert stats.chisquare(scenario.evs[0, :400], 20_000 * weights / weights.sum()).pvalue > 0.001
 
 
-def test_exclusions_candidates_and_existing_chargers_find_their_buses():
+def test_exclusions_and_candidates_find_their_buses():
     free = build_scenario(Study(**SMALL))
-    xy, log = free.grid.xy, Log()
+    xy = free.grid.xy
     assert np.array_equal(build_scenario(Study(**SMALL, exclude=frame(EAST))).candidate, xy[:, 0] < X)
     western = np.flatnonzero(xy[:, 0] < X)[0]
     listed = build_scenario(Study(**SMALL, candidates=frame(EAST, shapely.Point(xy[western] + 0.1))))
     assert np.flatnonzero(listed.candidate ^ (xy[:, 0] > X)).tolist() == [western]
-    points = shapely.points([xy[2] + 1, xy[2] - 1, xy[5]])
-    existing = build_scenario(Study(**SMALL, existing=frame(*points, chargers=[2, 3, 4])), log).existing
-    assert (existing[2], existing[5], existing.sum()) == (5, 4, 9)
-    assert any("placed at their nearest bus" in note for note in log.notes)

@@ -32,9 +32,10 @@ def town():
     return build_scenario(Study(radius_km=1.6, years=3, effort=0.4))
 
 
-def test_finds_the_exhaustive_optimum():
-    solved = ((scenario, rivals.exhaustive(scenario)) for scenario in cases.tiny_scenarios())
-    for scenario, best in itertools.islice((pair for pair in solved if pair[1] is not None), 12):
+@pytest.mark.parametrize("real_places", [False, True])
+def test_finds_the_exhaustive_optimum(real_places):
+    solved = ((scenario, rivals.exhaustive(scenario)) for scenario in cases.tiny_scenarios(real_places))
+    for scenario, best in itertools.islice((pair for pair in solved if pair[1] is not None), 8):
         scores, missed, _ = planned(scenario)
         assert missed == []
         assert scores.present_cost == pytest.approx(
