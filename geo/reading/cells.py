@@ -1,9 +1,12 @@
 """Column names and numbers, as people of any country write them."""
 
+import ast
+import json
 import re
 import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -44,6 +47,25 @@ def find_column(columns: Iterable[str], *names: str) -> str | None:
 def plain(cell: object) -> object:
     """Turn 3.0 back into 3: a blank cell makes floats of a column of whole numbers."""
     return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+
+
+def nested(cell: object) -> Any:
+    """Return a cell's list or mapping, which an export may have turned into text. Other cells stay."""
+    if isinstance(cell, np.ndarray):
+        return cell.tolist()
+    if isinstance(cell, str) and cell.startswith(("[", "{")):
+        for parse in (json.loads, ast.literal_eval):
+            try:
+                return parse(cell)
+            except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+                continue
+    return cell
+
+
+def records_in(cell: object) -> list[dict[str, Any]]:
+    """Return the records that a cell lists."""
+    items = nested(cell)
+    return [item for item in map(nested, items) if isinstance(item, dict)] if isinstance(items, list) else []
 
 
 def tidy(cell: object) -> str:

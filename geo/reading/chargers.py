@@ -12,21 +12,18 @@ from geo.log import Log
 from geo.reading.layers import LINES, POINTS, load_layer
 from geo.reading.names import place_names
 from geo.reading.options import DETECT, ReadOptions, Source
+from geo.reading.osm_tags import unpack_tags
 from geo.reading.placing import move_to
-from geo.reading.registers import ChargerClass, recognise
+from geo.reading.registers.counts import COUNT_COLUMNS as COUNT_COLUMNS
+from geo.reading.registers.counts import MAX_CHARGERS as MAX_CHARGERS
+from geo.reading.registers.counts import charger_counts as charger_counts
+from geo.reading.registers.counts import count_column as count_column
+from geo.reading.registers.declaration import ChargerClass, Tally
+from geo.reading.registers.inferred import infer
+from geo.reading.registers.known import recognise
+from geo.reading.request import Wanted
 from geo.reading.rows import Rows
 from geo.words import counted
-
-MAX_CHARGERS = 10_000  # at one station; more means that the column holds something else
-_CHARGER_COUNTS = (
-    "chargers", "num_chargers", "number of chargers", "charger count", "ports", "num_ports", "port count",
-    "number of ports", "charge points", "charging points", "number of points", "evse count", "evses",
-    "Anzahl Ladepunkte", "Ladepunkte", "nbre_pdc", "Nombre de points de charge", "Nombre point de recharge",
-    "points de charge", "n_chargers", "no of chargers", "total chargers", "charger_qty", "num_evse",
-    "number of charge points", "number of charging points", "number of evses", "total ports",
-)  # fmt: skip
-_BARE_COUNTS = ("count", "Anzahl", "Nombre", "quantity")
-COUNT_COLUMNS = (*_CHARGER_COUNTS, *_BARE_COUNTS)
 
 
 def read_chargers(
@@ -42,11 +39,53 @@ def read_chargers(
 ) -> gpd.GeoDataFrame:
     """Read the stations inside the area as points in its CRS, each with its ``chargers`` and ``name``.
 
-    Of a known register, only public, open chargers of ``charger_class`` count. In any other layer every
-    row is a station. ``count_field`` names the count; a row whose count is unknown gets ``default_count``.
+    Only public, open chargers of ``charger_class`` count, as far as the columns tell.
+    ``count_field`` names the count; a row whose count is unknown gets ``default_count``.
     """
     log = log or Log()
-    rows = load_layer(source, role, (POINTS,), options, log)
+    rows = _points(source, role, options, log)
+    column = rows.require(count_field, "the count field") if count_field and len(rows.frame) else None
+    known = recognise(rows)
+    register = known or infer(rows, column)
+    move_to(rows, area, log)
+    origin, kind, total = f"Read as {register.name}", f"{charger_class.upper()} charger", "sum"
+    if known and column:  # a register leaves a count blank to say "none"
+        counts = np.nan_to_num(charger_counts(rows, column))
+        tally = Tally(counts, counts)
+        origin, kind = f"{origin} and counted by '{column}', whatever their class", "charger"
+        total = "max" if register.repeats_totals else "sum"
+    else:
+        tally = register.tally(rows)
+    inside = rows.frame.index
+    for reason, applies in register.drops:
+        rows.keep(~applies(rows), reason)
+    tally = tally.select(inside.isin(rows.frame.index))
+    counts = tally.ac if charger_class == "ac" else tally.dc
+    table = pd.DataFrame(
+        {
+            "station": register.station(rows),
+            "chargers": counts,
+            "name": place_names(rows)[0],
+            "point": rows.shapes,
+        }
+    )
+    _warn_of_unknown_counts(rows, counts, default_count, log)
+    _warn_of_unknown_classes(rows, tally, charger_class, log)
+    rows.keep(np.isnan(counts) | (counts > 0), f"with no {kind}s")
+    table = table.loc[rows.frame.index].fillna({"chargers": default_count})
+    table = table.groupby("station", sort=False).agg({"chargers": total, "point": "first", "name": "first"})
+    chargers = table["chargers"].to_numpy(dtype=np.int64)
+    rows.report(log, f"{origin}: {counted(len(table), 'station')} with {counted(chargers.sum(), kind)}.")
+    if register.credit:
+        log.note(f"The existing chargers are {register.credit}.")
+    if table.empty:
+        log.warn(f"{rows.label}: no station with {kind}s lies inside the boundary ({rows.summary()}).")
+    columns = {"chargers": chargers, "name": table["name"].to_numpy(object, na_value=None)}
+    return gpd.GeoDataFrame(columns, geometry=list(table["point"]), crs=area.crs)
+
+
+def _points(source: Source, role: str, options: ReadOptions, log: Log) -> Rows:
+    rows = load_layer(source, role, (POINTS,), options, log, wanted=Wanted(amenity="charging_station"))
     kinds = shapely.get_dimensions(rows.shapes)
     if len(kinds) and (kinds == LINES).all():
         raise InputError(
@@ -54,54 +93,31 @@ def read_chargers(
         )
     rows.keep(kinds != LINES, "not points")
     rows.reshape(shapely.point_on_surface(rows.shapes))
-    move_to(rows, area, log)
-    column = rows.require(count_field, "the count field") if count_field and len(rows.frame) else None
-    kind, total = "charger", "sum"
-    if register := recognise(rows):
-        counts, stations = register.read(rows, charger_class)
-        origin = f"Read as {register.name}"
-        if column is None:
-            kind = f"{charger_class.upper()} charger"
-        else:  # a register leaves a count blank to say "none"
-            counts, origin = (
-                np.nan_to_num(charger_counts(rows, column)),
-                f"{origin} and counted by '{column}'",
-            )
-            total = "max" if register.repeats_totals else "sum"
-    else:
-        # OpenStreetMap's "capacity" counts cars. Anywhere else it may be kW.
-        column = column or count_column(rows) or (rows.find("amenity") and rows.find("capacity"))
-        counts, stations = charger_counts(rows, column), list(rows.frame.index)
-        origin = f"Counted by '{column}'" if column else "No column gives a count"
-    table = pd.DataFrame({"station": stations, "chargers": counts, "point": rows.shapes})
-    table["name"] = place_names(rows)[0].to_numpy()
-    wanted = np.isnan(counts) | (counts > 0)
-    rows.keep(wanted, f"with no {kind}s")
+    unpack_tags(rows)
+    return rows
+
+
+def _warn_of_unknown_counts(rows: Rows, counts: Floats, default_count: int, log: Log) -> None:
+    if (counts > MAX_CHARGERS).any():
+        raise InputError(
+            f"{rows.label}, row {rows.frame.index[np.nanargmax(counts)]}: {np.nanmax(counts):g} is not a "
+            "number of chargers. Correct it, or remove the row."
+        )
     if unknown := int(np.isnan(counts).sum()):
         log.warn(
-            f"{rows.label}: the number of chargers is unknown in {unknown:,} of {len(rows.frame):,} rows, so "
-            f"each counts as {default_count}. Add a column 'chargers', or name the one that holds the count."
+            f"{rows.label}: the number of chargers is unknown in {unknown:,} of {(counts != 0).sum():,} "
+            f"rows, so each counts as {default_count}. Add a column 'chargers', or name the one that holds "
+            "the count."
         )
-    table = table[wanted].fillna({"chargers": default_count})
-    table = table.groupby("station", sort=False).agg({"chargers": total, "point": "first", "name": "first"})
-    chargers = table["chargers"].to_numpy(dtype=np.int64)
-    rows.report(log, f"{origin}: {counted(len(table), 'station')} with {counted(chargers.sum(), kind)}.")
-    if table.empty:
-        log.warn(f"{rows.label}: no station with {kind}s lies inside the boundary ({rows.summary()}).")
-    columns = {"chargers": chargers, "name": table["name"].to_numpy(object, na_value=None)}
-    return gpd.GeoDataFrame(columns, geometry=list(table["point"]), crs=area.crs)
 
 
-def count_column(rows: Rows) -> str | None:
-    """Return the column that counts chargers, if any. "Nombre" may as well be a name, in Spanish."""
-    bare = [column for column in map(rows.find, _BARE_COUNTS) if column and rows.holds_numbers(column)]
-    return rows.find(*_CHARGER_COUNTS, *bare)
-
-
-def charger_counts(rows: Rows, column: str | None) -> Floats:
-    """Return a column of whole numbers of chargers, NaN where it is blank or absent."""
-    counts = rows.numbers(column)
-    if column is not None:
-        bad = (counts < 0) | (counts > MAX_CHARGERS) | (np.floor(counts) < counts)
-        rows.refuse(bad, column, "is not a number of chargers. Correct it, or name another count column")
-    return counts
+def _warn_of_unknown_classes(rows: Rows, tally: Tally, wanted: ChargerClass, log: Log) -> None:
+    if tally.unclassed is None or not tally.unclassed.any():
+        return
+    assumed = "DC" if wanted == "dc" and (tally.dc[tally.unclassed] != 0).all() else "AC"
+    risk = " If some are slower, the plan builds too little." if assumed == "DC" else ""
+    log.warn(
+        f"{rows.label}: nothing tells whether the chargers in {tally.unclassed.sum():,} of "
+        f"{len(rows.frame):,} rows are AC or DC, so they count as {assumed}.{risk} "
+        "Fill a column 'kind' with ac or dc, or a column 'power_kw'."
+    )

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyproj
 import shapely
 
 from geo.arrays import Floats, Shapes
@@ -55,7 +56,10 @@ def locate(rows: Rows, options: ReadOptions) -> None:
     """Turn a table into a layer. Rows without readable coordinates get no geometry."""
     shapes, crs = _shapes(rows, options)
     table = rows.frame.drop(columns="geometry", errors="ignore")
-    rows.frame = gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(shapes, index=table.index, crs=crs))
+    try:
+        rows.frame = gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(shapes, index=table.index, crs=crs))
+    except pyproj.exceptions.CRSError as error:
+        raise InputError(f"{rows.label} names an unknown SRID. Export it with an EPSG code.") from error
 
 
 def _shapes(rows: Rows, options: ReadOptions) -> tuple[Shapes, str | None]:

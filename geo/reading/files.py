@@ -1,5 +1,7 @@
 """Finding an input on disk, and unpacking it within limits. No reader reaches the network."""
 
+import bz2
+import gzip
 import re
 import shutil
 import zipfile
@@ -10,6 +12,7 @@ from geo.errors import InputError
 
 MAX_UNZIPPED_GB = 4
 MAX_ZIP_MEMBERS = 10_000
+COMPRESSED = (".gz", ".bz2")
 
 
 def label_of(role: str, name: object) -> str:
@@ -59,6 +62,20 @@ def open_zip(path: Path, label: str) -> zipfile.ZipFile:
             "Unzip it yourself and give the one file that you need."
         )
     return archive
+
+
+def decompressed(path: Path, folder: Path, label: str) -> Path:
+    """Unpack one compressed file, such as ``roads.osm.bz2``, into ``folder``."""
+    folder.mkdir()
+    target, unpack = folder / path.stem, gzip.open if path.suffix.lower() == ".gz" else bz2.open
+    try:
+        with unpack(path, "rb") as packed, target.open("wb") as file:
+            while file.tell() <= MAX_UNZIPPED_GB * 1e9:
+                if not file.write(packed.read(2**24)):
+                    return target
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{label} is damaged, or is not what its name says. Download it again.") from error
+    raise InputError(f"{label} unzips to more than the limit of {MAX_UNZIPPED_GB} GB. Unzip it yourself.")
 
 
 def unzip(path: Path, folder: Path, label: str) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -9,17 +10,32 @@ import pandas as pd
 
 from geo.errors import InputError
 from geo.log import Log
-from geo.reading.vectors import gdal_read, refuse_pointers
+from geo.reading.gdal import gdal_read
+from geo.reading.vectors import refuse_pointers
 
 _BETWEEN = re.compile(r"[\s\x1e]*")  # what parts the documents of a GeoJSON sequence
+_SHAPE_TYPE = re.compile("(?i)(multi)?(point|linestring|polygon)|geometrycollection|feature|topology")
+MAX_WRAPPERS = 3  # a web service puts its records at most this deep in its reply
 
 
-def read_json(text: str, label: str, scratch: Path, log: Log) -> pd.DataFrame:
-    """Return a layer, or records with their nested names joined by dots."""
+def read_json(
+    text: str,
+    label: str,
+    scratch: Path,
+    log: Log,
+    *,
+    extract: Callable[[list[Any], object], pd.DataFrame] | None = None,
+) -> pd.DataFrame:
+    """Return a layer, or records with their nested names joined by dots.
+
+    ``extract`` reads the elements of a reply from Overpass, given with the server's remark.
+    """
     text = text.strip(" \t\n")
     refuse_pointers(text[:8192].encode(), label)
     documents = _outlines(text, label)
     content = documents[0] if len(documents) == 1 else documents
+    if extract and isinstance(content, dict) and _is_overpass(content):
+        return extract(content["elements"], content.get("remark"))
     if isinstance(content, list) and content and all(map(_is_map, content)):
         if len(documents) == 1:
             text = f'{{"type": "FeatureCollection", "features": {text}}}'
@@ -45,7 +61,7 @@ def _outlines(text: str, label: str) -> list[Any]:
             if name.lower() == "crs" and re.search(r"'(href|url)':", str(value), flags=re.IGNORECASE):
                 raise InputError(f"{label} gives its CRS as a link. Remove its 'crs' member, and give --crs.")
         members = dict(pairs)
-        return members | {"coordinates": None} if {"type", "coordinates"} <= members.keys() else members
+        return members | {"coordinates": None} if _is_shape(members) and "coordinates" in members else members
 
     decoder, documents, at = json.JSONDecoder(object_pairs_hook=outline, strict=False), [], 0
     try:
@@ -58,17 +74,37 @@ def _outlines(text: str, label: str) -> list[Any]:
 
 
 def _is_map(document: object) -> bool:
-    if not isinstance(document, dict):
-        return False
-    is_shape = "type" in document and bool(
-        {"coordinates", "geometries", "geometry", "arcs"} & document.keys()
-    )
-    return is_shape or "features" in document
+    return isinstance(document, dict) and (_is_shape(document) or "features" in document)
+
+
+def _is_overpass(reply: dict[str, Any]) -> bool:
+    elements = reply.get("elements")
+    return isinstance(elements, list) and all(isinstance(one, dict) and "type" in one for one in elements)
+
+
+def _is_shape(members: dict[str, Any]) -> bool:
+    """Tell a geometry or a feature from a record that also has a type and coordinates."""
+    has_shape = {"coordinates", "geometries", "geometry", "arcs"} & members.keys()
+    return bool(has_shape and _SHAPE_TYPE.fullmatch(str(members.get("type"))))
 
 
 def _records(content: object, label: str) -> pd.DataFrame:
-    lists = content.values() if isinstance(content, dict) else [content]
-    tables = [rows for rows in lists if isinstance(rows, list) and all(isinstance(r, dict) for r in rows)]
+    if isinstance(content, list) and content and all(isinstance(row, list) for row in content):
+        header = [str(name) for name in content[0]]  # as the US Census Bureau's service replies
+        if len(set(header)) == len(header) and all(len(row) == len(header) for row in content):
+            return pd.DataFrame(content[1:], columns=header)
+    tables = _tables(content, MAX_WRAPPERS)
     if not tables:
         raise InputError(f"{label} holds neither GeoJSON nor a list of records. Download or export it again.")
     return pd.json_normalize(max(tables, key=len))
+
+
+def _tables(content: object, depth: int) -> list[list[Any]]:
+    """Find the lists of records in a reply. What has coordinates of its own is one record."""
+    if isinstance(content, list):
+        return [content] if all(isinstance(row, dict) for row in content) else []
+    if not isinstance(content, dict) or not depth:
+        return []
+    if isinstance(content.get("coordinates"), dict):
+        return [[content]]
+    return [table for member in content.values() for table in _tables(member, depth - 1)]

@@ -1,14 +1,12 @@
 """The names of streets, places and districts, from whichever columns hold them."""
 
-import ast
-import json
 import re
 from collections.abc import Iterable
 
 import pandas as pd
 
 from geo.log import Log
-from geo.reading.cells import key, words_in
+from geo.reading.cells import key, nested, words_in
 from geo.reading.rows import Rows
 
 _NAME = frozenset({
@@ -39,7 +37,7 @@ _OTHER_STREET = frozenset({"from", "to", "cross", "x", "start", "end", "prefix",
 
 _PLACE_COLUMNS = (
     "name", "site name", "station name", "car park name", "facility name", "location name", "names.primary",
-    "AddressInfo.Title", "Standortbezeichnung",
+    "AddressInfo.Title", "ChargeDeviceName", "Standortbezeichnung",
 )  # fmt: skip
 _PLACE_WORDS = (
     "site", "substation", "station", "car park", "facility", "location", "place", "Standort", "Parkplatz",
@@ -129,13 +127,7 @@ def _letter_share(texts: Iterable[str]) -> float:
 
 def _one_name(cell: object) -> object:
     """Take Overture's primary name, or one of those that OSMnx lists for a merged edge."""
-    if isinstance(cell, str) and cell.startswith(("['", '["', '{"', "{ ", "{'")):
-        for parse in (json.loads, ast.literal_eval):
-            try:
-                cell = parse(str(cell))
-                break
-            except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-                continue
-    if isinstance(cell, dict):
-        return cell.get("primary")
-    return min(map(str, cell), default=None) if pd.api.types.is_list_like(cell) else cell  # type: ignore[call-overload]
+    names = nested(cell)
+    if isinstance(names, dict):
+        return names.get("primary")
+    return min(map(str, names), default=None) if isinstance(names, list) else names

@@ -1,12 +1,12 @@
 """OpenStreetMap's tags, however an export packs them, and what they say about access."""
 
-import json
 import re
 
 import numpy as np
 import pandas as pd
 
 from geo.arrays import Bools
+from geo.reading.cells import nested
 from geo.reading.rows import Rows
 
 ACCESS_TAGS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the first that is set decides
@@ -45,11 +45,6 @@ def _first(columns: list[pd.Series]) -> pd.Series:
 
 
 def _tags(cell: object) -> dict[str, object]:
-    if isinstance(cell, str) and cell.startswith("{"):
-        try:
-            cell = json.loads(cell)
-        except (ValueError, RecursionError):
-            return {}
-    if isinstance(cell, dict):
-        return cell
+    if isinstance(tags := nested(cell), dict):
+        return {str(tag): value for tag, value in tags.items()}
     return {tag: re.sub(r"\\(.)", r"\1", value) for tag, value in _PAIR.findall(str(cell))}

@@ -15,9 +15,9 @@ from geo.area import Area
 from geo.errors import InputError, import_extra
 from geo.junctions import MARGIN_M
 from geo.log import Log
-from geo.reading.layers import rows_of_frame
 from geo.reading.osm_tags import ACCESS_TAGS, CAR_PARK_TAGS
 from geo.reading.roads import drivable_roads
+from geo.reading.sources import rows_of_frame
 
 BUSY_RETRIES = 2  # OSMnx waits about a minute before each, and by itself would never give up
 _SERVERS = {"nominatim_url": "CHARGEGRID_NOMINATIM_URL", "overpass_url": "CHARGEGRID_OVERPASS_URL"}

@@ -7,12 +7,13 @@ import shapely
 from geo.area import Area
 from geo.errors import InputError
 from geo.log import Log
-from geo.reading.chargers import charger_counts, count_column
 from geo.reading.layers import LINES, POINTS, POLYGONS, load_layer
 from geo.reading.names import place_names
 from geo.reading.options import DETECT, ReadOptions, Source
 from geo.reading.osm_tags import CAR_PARK_TAGS, CREDIT, open_to_the_public, unpack_tags
 from geo.reading.placing import mended, move_to
+from geo.reading.registers.counts import charger_counts, count_column
+from geo.reading.request import Wanted
 from geo.reading.rows import Rows
 from geo.reading.site_columns import headroom_kw, most_chargers, site_costs
 from geo.reading.years import read_years, year_column
@@ -45,7 +46,7 @@ def read_places(
     every row matters: it names those that lie outside the area.
     """
     log = log or Log()
-    rows = load_layer(source, role, (POINTS, POLYGONS), options, log, amenity="parking")
+    rows = load_layer(source, role, (POINTS, POLYGONS), options, log, wanted=Wanted(amenity="parking"))
     is_osm = _keep_public_car_parks(rows, log)
     names, name_columns = place_names(rows)
     titles = names.combine(

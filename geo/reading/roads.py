@@ -11,15 +11,21 @@ from geo.arrays import Bools
 from geo.errors import InputError
 from geo.junctions import MARGIN_M
 from geo.log import Log
+from geo.reading import overture
 from geo.reading.cells import key
 from geo.reading.layers import LINES, load_layer
 from geo.reading.names import street_names
 from geo.reading.options import DETECT, ReadOptions, Source
-from geo.reading.osm_tags import ACCESS_TAGS
+from geo.reading.osm_tags import ACCESS_TAGS, CREDIT
 from geo.reading.placing import move_to, warn_if_partial
 from geo.reading.rows import Rows
 
-_CLASS_COLUMNS = ("highway", "fclass", "MTFCC")  # OpenStreetMap, Geofabrik's Shapefiles, US Census TIGER
+_CLASS_COLUMNS = (
+    "highway",
+    "fclass",
+    "MTFCC",
+    "class",
+)  # OpenStreetMap, Geofabrik, US Census TIGER, Overture
 _OSM_COLUMNS = ("osm_id", "osmid")
 _MOTORWAYS = frozenset({"motorway", "motorway_link", "s1100", "s1630"})
 _STREETS = frozenset(
@@ -31,6 +37,7 @@ _NOT_FOR_CARS = frozenset({
     "escalator", "track", "service", "busway", "bus_guideway", "raceway", "escape", "via_ferrata",
     "construction", "proposed", "planned", "abandoned", "disused", "razed", "no", "services", "rest_area",
     "track_grade1", "track_grade2", "track_grade3", "track_grade4", "track_grade5",
+    "standard_gauge", "narrow_gauge", "light_rail", "subway", "tram", "monorail", "funicular", "ferry",
     "s1500", "s1710", "s1720", "s1730", "s1740", "s1750", "s1780", "s1810", "s1820", "s1830",
 })  # fmt: skip
 _CLASS_LIKE = re.compile("class|klasse|typ|kind|categor|kategorie|nature|function|widmung|highway|mtfcc")
@@ -59,10 +66,13 @@ def drivable_roads(rows: Rows, area: Area, log: Log) -> gpd.GeoDataFrame:
     """Keep the drivable lines near the area, and note how many they are."""
     rows.keep(shapely.get_dimensions(rows.shapes) == LINES, "not lines")
     if osm_id := next(filter(None, map(rows.find, _OSM_COLUMNS)), None):
-        log.note("The roads are © OpenStreetMap contributors (ODbL).")
+        log.note(f"The roads are {CREDIT}.")
     if rows.frame.empty:
         raise InputError(f"{rows.label} holds no lines. Give a layer of road centre lines.")
     move_to(rows, area, log, margin_m=MARGIN_M)
+    if overture.are_segments(rows):
+        log.note(f"The roads are {overture.CREDIT}.")
+        overture.drop_undrivable_segments(rows)
     _drop_undrivable(rows)
     can_host = ~_motorways(rows) & ~rows.words("can_host").isin(["false", "0", "no"]).to_numpy(bool)
     if not shapely.intersects(area.shape, rows.shapes[can_host]).any():

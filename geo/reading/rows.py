@@ -30,6 +30,8 @@ class Rows:
     label: str
     marks: str = ""
     dropped: Counter[str] = field(default_factory=Counter)
+    is_shapefile: bool = False
+    cell_values: str | None = None  # for a raster, the column that holds its values
 
     @property
     def shapes(self) -> Shapes:
@@ -64,8 +66,7 @@ class Rows:
             return found
         if any(len(column) > SHAPEFILE_LETTERS for column in columns):
             return None
-        cut = [column for column in columns if len(column.encode(errors="replace")) >= SHAPEFILE_LETTERS]
-        return next((c for name in names for c in cut if key(c) and key(name).startswith(key(c))), None)
+        return next((column for name in names for column in columns if _is_cut_from(column, name)), None)
 
     def find_all(self, words: Set[str], *, unless: Set[str] = frozenset()) -> list[str]:
         """Return the columns whose name has one of ``words`` and none of ``unless``, shortest first."""
@@ -75,7 +76,7 @@ class Rows:
     def require(self, name: str, setting: str) -> str:
         """Return the column that a setting names."""
         columns = [str(column) for column in self.frame.columns if column != "geometry"]
-        if found := find_column(columns, name):
+        if found := (self.find(name) if self.is_shapefile else find_column(columns, name)):
             return found
         close = get_close_matches(name, columns, n=1)
         raise InputError(
@@ -90,7 +91,7 @@ class Rows:
             return pd.Series("", index=self.frame.index, dtype=object)
         cells = [plain(cell) for cell in self.frame[column]]
         return pd.Series(
-            [key(cell) if tidy(cell) else "" for cell in cells], index=self.frame.index, dtype=object
+            [key(str(cell)) if tidy(cell) else "" for cell in cells], index=self.frame.index, dtype=object
         )
 
     def texts(self, column: str | None) -> pd.Series:
@@ -152,3 +153,10 @@ class Rows:
             row = int(np.argmax(bad))
             value = str(plain(self.frame[column].iloc[row]))[:60]
             raise InputError(f"{self.label}, row {self.frame.index[row]}: '{value}' in '{column}' {fault}.")
+
+
+def _is_cut_from(column: str, name: str) -> bool:
+    """Tell whether a column is a name cut short. A space at the cut is lost too."""
+    if len(column.encode(errors="replace")) >= SHAPEFILE_LETTERS:
+        return bool(key(column)) and key(name).startswith(key(column))
+    return name[:SHAPEFILE_LETTERS].lower() == f"{column} ".lower()

@@ -60,3 +60,14 @@ def test_bad_weights_name_the_cause(placed, town, value, field, cause):
 def test_demand_elsewhere_is_an_error(placed, town):
     with pytest.raises(InputError, match="1 outside the boundary"):
         read_demand(placed("POINT (-5 5)", n=[1]), town, field="n")
+
+
+def test_rows_coded_to_a_few_places_are_told(placed, town, log):
+    read_demand(
+        placed(*[f"POINT ({x} {y})" for x in (500, 1500) for y in (500, 1500)] * 6), town, field=None, log=log
+    )
+    assert "24 rows share 4 places in 4.0 km²" in log.warnings[0]
+    assert "--demand-table" in log.warnings.pop(0)
+    flats = [f"POINT ({x} {y})" for x in range(100, 2000, 300) for y in range(100, 2000, 300)] * 3
+    read_demand(placed(*flats), town, field=None, log=log)
+    assert not log.warnings

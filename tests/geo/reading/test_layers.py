@@ -1,3 +1,4 @@
+import gzip
 import json
 import subprocess
 import sys
@@ -233,3 +234,59 @@ def test_bad_files_name_the_cause(saved, name, content, cause):
 def test_only_files_on_disk_are_read(source, cause):
     with pytest.raises(InputError, match=cause):
         read_layer(source, role="sites")
+
+
+@pytest.mark.parametrize("name", ["i;j.gpkg", "a!b.fgb", "A.GPKG", "a;b.shp", "a.Shp", "a.SHP"])
+def test_any_file_name_will_do(square, tmp_path, name):
+    name, written = Path(name), tmp_path / f"plain{Path(name).suffix.lower()}"
+    square.to_file(written)
+    for part in list(tmp_path.iterdir()):
+        part.rename(tmp_path / (name if part == written else name.stem.upper() + part.suffix.title()))
+    layer = read_layer(tmp_path / name)
+    assert (layer["name"][0], layer.crs) == ("Süd", square.crs)
+
+
+@pytest.mark.parametrize(
+    ("form", "encoding"),
+    [
+        ("WKT2_2019", "utf-8"),
+        ("WKT1_ESRI", "utf-16"),
+        ("epsg:32632\r\n", "utf-8-sig"),
+        ("EPSG 32632", "utf-16"),
+    ],
+)
+def test_a_prj_in_any_form(square, tmp_path, form, encoding):
+    square.to_file(tmp_path / "a.shp")
+    (tmp_path / "a.prj").write_text(square.crs.to_wkt(form) if "WKT" in form else form, encoding)
+    assert read_layer(tmp_path / "a.shp").crs.to_epsg() == 32632
+
+
+@pytest.mark.parametrize("text", ["unknown", 'PROJCS["cut short'])
+def test_a_useless_prj_gives_way_to_the_setting(square, tmp_path, log, text):
+    square.to_file(tmp_path / "a.shp")
+    (tmp_path / "a.prj").write_text(text)
+    assert read_layer(tmp_path / "a.shp", options=ReadOptions(crs="EPSG:32632"), log=log).crs == square.crs
+    assert ".prj file names no known CRS" in log.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "data"), [("sites.csv", "lon,lat\n9.01,48.76\n"), ("sites.json", json.dumps(FEATURE))]
+)
+def test_a_zips_data_is_told_from_its_papers(tmp_path, log, name, data):
+    papers = {
+        "datapackage.json": json.dumps({"resources": [{"path": name}]}),
+        "fields.csv": "field,meaning\nlat,Latitude in degrees\nlon,Longitude in degrees\n",
+        "README.txt": "Open data",
+    }
+    assert len(read_layer(zipped(tmp_path / "a.zip", papers | {name: data}), log=log)) == 1
+    assert f"(a.zip::{name}): 1 of 1 rows used" in log.notes[-1]
+
+
+def test_a_compressed_file(saved, monkeypatch):
+    path = saved("a.geojson.gz", gzip.compress(json.dumps(FEATURE).encode()))
+    assert len(read_layer(path)) == 1
+    with pytest.raises(InputError, match="damaged"):
+        read_layer(saved("b.csv.gz", path.read_bytes()[:-9]))
+    monkeypatch.setattr(files, "MAX_UNZIPPED_GB", 1e-8)
+    with pytest.raises(InputError, match="more than the limit"):
+        read_layer(path)

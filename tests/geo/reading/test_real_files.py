@@ -1,7 +1,9 @@
 """Public files as published, against figures that were worked out without these readers."""
 
+import pandas as pd
 import pytest
 
+from geo.area import Area
 from geo.errors import InputError
 from geo.reading.boundary import read_area
 from geo.reading.chargers import read_chargers
@@ -39,7 +41,12 @@ def test_chicago_asks_for_its_crs(data):
     [
         ("seattle/city-limits.geojson", "seattle/alt_fuel_stations_WA.csv", "ac", (456, 1119)),
         ("seattle/city-limits.geojson", "seattle/alt_fuel_stations_WA.csv", "dc", (32, 104)),
-        ("paris/paris_arrondissements.geojson", "paris/paris_belib_irve.csv", "ac", (426, 2014)),
+        (
+            "paris/paris_arrondissements.geojson",
+            "paris/paris_belib_irve.csv",
+            "ac",
+            (426, 2014 - 94),
+        ),  # 94 for mopeds
     ],
 )
 def test_registers(data, boundary, stations, charger_class, expected):
@@ -81,3 +88,19 @@ def test_seattles_car_parks(data):
     places = read_places(data / "seattle_sites/car_parks.geojson", area, role="sites")
     bays = places["max_chargers"]
     assert (places["name"].count(), (bays == 0).sum(), bays.isna().sum()) == (682, 42, 5)
+
+
+def test_dundees_chargers_are_classed_by_their_own_columns(data):
+    table = pd.read_csv(data / "dundee/chargers.csv")
+    table = table[table["F24_Hours"].fillna("PUBLIC").str.startswith("PUBLIC")]
+    area = Area.disk(30, longitude=-2.97, latitude=56.47)
+    found = [
+        len(read_chargers(data / "dundee/chargers.csv", area, charger_class=kind)) for kind in ("ac", "dc")
+    ]
+    assert found == [(table["Type"] != "Rapid").sum(), (table["Type"] == "Rapid").sum()]
+
+
+def test_the_comoros_keep_their_population(data):
+    area = Area.disk(100, longitude=43.88, latitude=-11.9)
+    demand = read_demand(data / "rasters/comoros_worldpop.tif", area, field=None)
+    assert demand["weight"].sum() == pytest.approx(869_595, abs=1)

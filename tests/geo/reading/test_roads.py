@@ -36,7 +36,8 @@ def test_an_osm_extract_gives_drivable_roads(saved, town, log):
     ]
     roads = read_roads(saved("a.osm", f'<osm version="0.6">{"".join(nodes + ways)}</osm>'), town, log=log)
     assert roads["can_host"].tolist() == [hosts for _, hosts in WAYS if hosts is not None]
-    assert "5 of 9 rows used; dropped 2 not roads for cars, 2 closed to cars" in log.notes[0]
+    assert "5 of 9 rows used; dropped 2 not roads for cars, 2 closed to cars" in log.notes[1]
+    assert "OpenStreetMap contributors" in log.notes[0]
 
 
 @pytest.mark.parametrize("crs", ["epsg:4326", "{'init': 'epsg:4326'}", "+init=epsg:4326", "EPSG:32632"])

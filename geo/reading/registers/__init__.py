@@ -1,0 +1,1 @@
+"""What registers of charging stations mean by their columns."""
