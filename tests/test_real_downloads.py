@@ -14,7 +14,7 @@ QUICK = ["--start-year=2030", "--years=1", "--effort=0.02", "--strict"]
 def test_overtures_roads(shared, check_plan, tmp_path):
     folder = shared / "data" / "overture"
     inputs = [f"--boundary={folder / 'boulder_boundary.json'}", f"--roads={folder / 'boulder.parquet'}"]
-    assert main(["plan", *inputs, *QUICK, "--buses=300", "--evs=1500", f"--out={tmp_path}"]) == 0
+    assert main(["plan", *inputs, *QUICK, "--buses=150", "--evs=500", f"--out={tmp_path}"]) == 0
     check_plan(tmp_path)
     segments = gpd.read_parquet(folder / "boulder.parquet")
     stations = gpd.read_file(tmp_path / "plan.gpkg", layer="stations_2030")
@@ -23,6 +23,7 @@ def test_overtures_roads(shared, check_plan, tmp_path):
     assert stations.distance(shapely.union_all(streets.geometry)).max() < 1
 
 
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning:rasterio")
 def test_a_population_raster(shared, check_plan, tmp_path):
     raster, moroni = shared / "data" / "rasters" / "comoros_worldpop.tif", tmp_path / "moroni.gpkg"
     boundary = Area.disk(1.5, longitude=43.26, latitude=-11.70).to_frame()

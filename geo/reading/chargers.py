@@ -116,7 +116,9 @@ def _warn_of_unknown_classes(rows: Rows, tally: Tally, wanted: ChargerClass, log
         return
     assumed = "DC" if wanted == "dc" and (tally.dc[tally.unclassed] != 0).all() else "AC"
     risk = " If some are slower, the plan builds too little." if assumed == "DC" else ""
-    log.warn(
+    # A list that was written for an AC study needs no class: no charger is slower than that.
+    is_own_list = wanted == "ac" and tally.unclassed.all() and rows.find("chargers")
+    (log.note if is_own_list else log.warn)(
         f"{rows.label}: nothing tells whether the chargers in {tally.unclassed.sum():,} of "
         f"{len(rows.frame):,} rows are AC or DC, so they count as {assumed}.{risk} "
         "Fill a column 'kind' with ac or dc, or a column 'power_kw'."

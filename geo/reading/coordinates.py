@@ -142,5 +142,6 @@ def _from_wkt(rows: Rows, column: str) -> tuple[Shapes, str | None]:
     codes = parts[0].dropna().unique()
     if len(codes) > 1:
         raise InputError(f"{rows.label} mixes the SRIDs {listed(codes)}. Export it in one CRS.")
-    shapes = shapely.force_2d(shapely.from_wkt(parts[1].to_numpy(dtype=object), on_invalid="fix"))
+    with np.errstate(over="ignore"):  # a row with an infinite coordinate is dropped later
+        shapes = shapely.force_2d(shapely.from_wkt(parts[1].to_numpy(dtype=object), on_invalid="fix"))
     return shapes, f"EPSG:{codes[0]}" if len(codes) and int(codes[0]) else None

@@ -55,12 +55,16 @@ def parts_of(path: Path) -> dict[str, Path]:
     return {part.suffix.lower(): part for part in sorted(beside, key=lambda p: p.stem == path.stem)} | parts
 
 
+def is_like_uri(path: Path) -> bool:
+    """Tell whether pyogrio would take part of a path for an archive's mark or a query, and lose it."""
+    return bool(re.search(r"[!\t\r\n]", str(path)) or re.search("[;?]", path.name))
+
+
 def plain_path(path: Path, scratch: Path) -> Path:
     """Return a path at which GDAL finds a data set whole: its own, or else that of a copy."""
     parts = parts_of(path)
-    is_like_uri = re.search(r"[!\t\r\n]", str(path)) or re.search("[;?]", path.name)  # as pyogrio sees it
     is_mixed_case = any(part.name != path.stem + suffix for suffix, part in parts.items())
-    needs_copy = is_like_uri or (is_mixed_case and path.suffix.lower() in _WITH_COMPANIONS)
+    needs_copy = is_like_uri(path) or (is_mixed_case and path.suffix.lower() in _WITH_COMPANIONS)
     return copied(parts, path.suffix.lower(), scratch) if needs_copy else path
 
 

@@ -217,10 +217,12 @@ def test_an_unknown_class_is_told(table, counts, log):
     assert counts(table({"chargers": 3, "level": 3, "operating_hours": "24/7"})) == ([3], [3])
     assert (
         "nothing tells whether the chargers in 1 of 1 rows are AC or DC, so they count as DC"
-        in log.warnings[1]
+        in log.warnings[0]
     )
     assert counts(table({"chargers": 3, "kW": None}, {"chargers": 1, "kW": 50})) == ([3], [1])
-    assert "in 1 of 2 rows are AC or DC, so they count as AC" in log.warnings[2]
+    assert "in 1 of 2 rows are AC or DC, so they count as AC" in log.warnings[1]
+    counts(table({"ports": 3}, {"ports": 1}))
+    assert "in 2 of 2 rows are AC or DC, so they count as AC" in log.warnings[2]
 
 
 @pytest.mark.filterwarnings("ignore:Column names longer", "ignore:Normalized/laundered")
