@@ -32,6 +32,7 @@ BARE_VALUE = re.compile(
     r"""(?ms)\"{3}.*?\"{3}|'{3}.*?'{3}"""
     r"""|^(?P<key>[ \t]*(?P<name>\w+)[ \t]*=[ \t]*)(?P<value>[^\s"'#][^\n"#]*)(?=#|$)"""
 )
+OWN_ENCODING = re.compile(rb"""(?m)^[ \t]*encoding[ \t]*=[ \t]*["'](?!(?i:none|utf))([\w-]+)["']""")
 MAX_NESTING = 4
 
 
@@ -49,6 +50,7 @@ def read_study(path: str | Path, *, log: Log | None = None, **overrides: Any) ->
 def read_settings(path: Path, encoding: str | None = None, log: Log | None = None) -> dict[str, Any]:
     """Return the settings that a study file gives, unchecked."""
     data = read_bytes(local_path(path, "study file"), label_of("study file", path))
+    encoding = encoding or _own_encoding(data)
     text = decode(data, label_of("study file", path.name), encoding, log)  # its notes go into pages
     text = KEY.sub(lambda key: key[0].replace("\xa0", " "), text)  # as pasted from a web page
     try:
@@ -107,6 +109,12 @@ def template(preset: str) -> str:
             line = _line(one, getattr(study, one.name), study.preset)
             lines.append(line if one.name == "preset" else "# " + line)
     return "\n".join(lines) + "\n"
+
+
+def _own_encoding(data: bytes) -> str | None:
+    """Return the encoding that a file sets, unless it is UTF-8 itself."""
+    own = OWN_ENCODING.search(data)
+    return own[1].decode() if own and data.decode(errors="ignore").encode() != data else None
 
 
 def _line(setting: Setting, value: Any, preset: str) -> str:

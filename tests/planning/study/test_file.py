@@ -68,6 +68,8 @@ def test_a_guessed_code_page_is_noted_and_can_be_set(tmp_path):
     read_study(tmp_path / "s.toml", log=(log := Log()))
     assert "set encoding" in log.notes[0]
     assert read_study(tmp_path / "s.toml", encoding="cp1251").title == "Дума"
+    (tmp_path / "s.toml").write_bytes('title = "ソ表"\nencoding = "cp932"'.encode("cp932"))
+    assert read_study(tmp_path / "s.toml").title == "ソ表"
 
 
 THOUSANDTHS = st.integers(1, 999_999).map(lambda count: count / 1000)
