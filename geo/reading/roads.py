@@ -75,9 +75,9 @@ def drivable_roads(rows: Rows, area: Area, log: Log) -> gpd.GeoDataFrame:
         overture.drop_undrivable_segments(rows)
     _drop_undrivable(rows)
     can_host = ~_motorways(rows) & ~rows.words("can_host").isin(["false", "0", "no"]).to_numpy(bool)
-    if not shapely.intersects(area.shape, rows.shapes[can_host]).any():
+    if not shapely.intersects(area.shape, rows.shapes).any():
         raise InputError(
-            f"{rows.label} has no road inside the boundary that can take a station ({rows.summary()}). "
+            f"{rows.label} has no road for cars inside the boundary ({rows.summary()}). "
             "Check that both cover the same place and have the right CRS."
         )
     if not can_host.all():

@@ -106,3 +106,7 @@ def test_no_roads_inside_is_an_error(placed, town, shape, cause):
 def test_names_of_streets(placed, town, columns, name):
     layer = placed(*parallel(2), **{column: [cell, None] for column, cell in columns.items()})
     assert read_roads(layer, town)["name"].tolist() == [name, None]
+
+
+def test_motorways_alone_are_roads(placed, town):
+    assert read_roads(placed(*parallel(1), highway=["motorway"]), town)["can_host"].tolist() == [False]
