@@ -9,7 +9,17 @@ import textwrap
 from pathlib import Path
 
 SYSTEM_PATH = "/usr/bin:/bin"  # PyQGIS belongs to the system's Python
-OFFLINE = "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n[qgis]\ncheckVersion=false\n"
+ROOT = os.environ.get("CHARGEGRID_TEST_QGIS_ROOT")  # another Debian, with its QGIS: see .ci/qgis-3.40
+OFFLINE = r"""[core]
+NewsFeed\httpsfeedqgisorg\disabled=true
+httpsfeedqgisorg\disabled=true
+[fonts]
+downloadMissingFonts=false
+[plugin-manager]
+automatically-check-for-updates=false
+[qgis]
+checkVersion=false
+"""
 SCRIPT = """
 import json, os, sys, traceback
 sys.dont_write_bytecode = True
@@ -36,6 +46,7 @@ class Qgis:
         self.folder, self.profile = folder, folder / "profiles" / "default"
         (self.profile / "QGIS").mkdir(parents=True)
         (self.profile / "QGIS" / "QGIS3.ini").write_text(OFFLINE)
+        self.inside = ["/usr/sbin/chroot", ROOT, "env", f"--chdir={folder}"] if ROOT else []
         foreign = ("PYTHON", "CHARGEGRID_ENGINE", "VIRTUAL_ENV")
         self.variables = {name: value for name, value in os.environ.items() if not name.startswith(foreign)}
         self.variables |= {"PATH": SYSTEM_PATH, "QGIS_CUSTOM_CONFIG_PATH": str(folder)}
@@ -50,7 +61,7 @@ class Qgis:
                 name=function.__name__, arguments=json.dumps(arguments, default=str), answer=str(answer),
             )
         )  # fmt: skip
-        desktop = ["timeout", "900", "qgis", "--nologo", "--noversioncheck", "--code", script]
+        desktop = ["timeout", "900", *self.inside, "qgis", "--nologo", "--noversioncheck", "--code", script]
         ended = _finished(self._start(["xvfb-run", "-a", "-s", "-screen 0 1440x1000x24", *desktop]))
         assert answer.exists(), f"QGIS ended with status {ended.returncode}: {ended.stdout}{ended.stderr}"
         result = json.loads(answer.read_text())
@@ -64,7 +75,7 @@ class Qgis:
     def start_process(self, *arguments):
         """Start qgis_process. Debian's wrapper for it passes an option that it does not know."""
         program = shutil.which("qgis_process.bin", path=SYSTEM_PATH) or "qgis_process"
-        return self._start([program, *arguments], QT_QPA_PLATFORM="offscreen")
+        return self._start([*self.inside, program, *arguments], QT_QPA_PLATFORM="offscreen")
 
     def _start(self, command, **variables):
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
