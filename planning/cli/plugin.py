@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from geo.errors import InputError, OutputError
+from geo.errors import OutputError
 from geo.log import Log
 from planning.cli.plugin_files import plugin_files, zipped
 from planning.cli.plugin_profile import install, usual_profiles
@@ -24,8 +24,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, log: Log) -> int:
-    if arguments.zip and arguments.zip.suffix.lower() != ".zip":
-        raise InputError(f"--zip is {arguments.zip}. Give a name that ends in .zip, such as chargegrid.zip.")
     files = plugin_files({name: value for name in TO_PUBLISH if (value := getattr(arguments, name))})
     try:
         if arguments.zip:

@@ -13,7 +13,6 @@ from qgis.core import (
 )
 
 from ..engine.install import install_engine
-from ..engine.interpreter import find_python
 from ..engine.location import chosen_engine, home
 from .base import Algorithm
 
@@ -22,22 +21,22 @@ class Setup(Algorithm):
     NAME, TITLE = "setup", "Set up engine"
     HELP = (
         "Installs the engine that does the planning. Run it once, and again after upgrading the plugin.",
-        "It needs Python 3.11 or later, which it looks for, and an internet connection. The engine's "
-        "libraries go into a private folder in your QGIS profile, and take up to 1 GB. Neither QGIS's own "
-        "Python nor the system's is changed.",
+        "It needs an internet connection, and uses the proxy in Settings > Options > Network. If this "
+        "computer has no suitable Python, it fetches one. All goes into a private folder in your QGIS "
+        "profile, and takes up to 1.5 GB. No other Python is changed.",
         "If it fails or you cancel, an engine that was set up earlier stays in use.",
     )
 
     def initAlgorithm(self, config: Any = None) -> None:
         self.addParameter(
-            QgsProcessingParameterFile("PYTHON", "Python to use (empty: find one)", optional=True)
+            QgsProcessingParameterFile("PYTHON", "Python to use (empty: find or fetch one)", optional=True)
         )
         self.addOutput(QgsProcessingOutputFile("ENGINE", "The chargegrid executable"))
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        python = find_python(self.parameterAsFile(parameters, "PYTHON", context), feedback)
+        python = self.parameterAsFile(parameters, "PYTHON", context)
         try:
             engine = install_engine(python, feedback)
         except OSError as error:

@@ -14,7 +14,7 @@ from .process import output_of
 
 ENGINE_SETTING = "CHARGEGRID_ENGINE"  # both the variable and the Processing setting
 PLUGIN = Path(__file__).parents[1]
-SET_UP = "Run 'Set up engine' in the Processing toolbox (qgis_process run chargegrid:setup)."
+SET_UP = "Run 'Set up engine' in Plugins > chargegrid (qgis_process run chargegrid:setup)."
 
 
 def plugin_version() -> str:
@@ -25,7 +25,10 @@ def plugin_version() -> str:
 
 
 def home() -> Path:
-    """Return the folder of private environments. Its file ``current`` names the one in use."""
+    """Return the folder of private environments.
+
+    Its file ``current`` names the one in use, or the executable that ran `chargegrid plugin`.
+    """
     return Path(QgsApplication.qgisSettingsDirPath(), "chargegrid")
 
 
@@ -48,6 +51,11 @@ def chosen_engine() -> tuple[str, str] | None:
     return None
 
 
+def has_engine() -> bool:
+    """Return whether an engine has been named or set up, working or not."""
+    return bool(chosen_engine()) or (home() / "current").is_file()
+
+
 def find_engine(feedback: QgsProcessingFeedback) -> str:
     """Return a working executable of the right version, or say how to get one."""
     chosen = chosen_engine()
@@ -58,7 +66,8 @@ def find_engine(feedback: QgsProcessingFeedback) -> str:
         )
     elif (home() / "current").is_file():
         current = (home() / "current").read_text(encoding="utf-8", errors="replace").strip()
-        engine, remedy = str(program(home() / current, "chargegrid")), SET_UP
+        engine = current if Path(current).is_absolute() else str(program(home() / current, "chargegrid"))
+        remedy = SET_UP
     else:
         raise QgsProcessingException(f"The chargegrid engine is not set up yet. {SET_UP}")
     check_engine(engine, remedy, feedback)

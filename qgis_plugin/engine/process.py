@@ -11,9 +11,11 @@ from contextlib import suppress
 from pathlib import Path
 from queue import Empty, Queue
 from threading import Thread
-from typing import Any, Callable, Sequence
+from typing import Any, Callable, Mapping, Sequence
 
 from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingFeedback
+
+from .network import proxy_variables
 
 # With these, the engine would load QGIS's Python, PROJ or GDAL in place of its own.
 FOREIGN = (
@@ -31,24 +33,35 @@ else:
 
 
 def environment() -> dict[str, str]:
-    """Return this process's variables, less QGIS's own."""
+    """Return this process's variables, less QGIS's own, and with its proxy."""
     kept = {name: value for name, value in os.environ.items() if not name.upper().startswith(FOREIGN)}
     for name in ("PATH",) if sys.platform == "win32" else LIBRARY_PATHS:  # Windows finds libraries on PATH
         folders = [one for one in kept.pop(name, "").split(os.pathsep) if one and not QGIS_FOLDER.search(one)]
         if folders:
             kept[name] = os.pathsep.join(folders)
-    return {**kept, "PYTHONUTF8": "1", "PYTHONUNBUFFERED": "1", "PYTHONNOUSERSITE": "1"}
+    return {**kept, **proxy_variables(), "PYTHONUTF8": "1", "PYTHONUNBUFFERED": "1"}
+
+
+def stop_if_cancelled(feedback: QgsProcessingFeedback) -> None:
+    """Raise a Processing error if the user has cancelled."""
+    if feedback.isCanceled():
+        raise QgsProcessingException("Cancelled. Earlier results are unchanged.")
 
 
 def run(
-    command: Sequence[str | Path], feedback: QgsProcessingFeedback, on_line: Callable[[str], None]
+    command: Sequence[str | Path],
+    feedback: QgsProcessingFeedback,
+    on_line: Callable[[str], None],
+    defaults: Mapping[str, str] | None = None,
 ) -> int:
     """Pass each line of a program's output to ``on_line``, and return its exit status.
 
+    ``defaults`` are variables for it, where the user has not set them.
     Raises `OSError` if it cannot start, and `QgsProcessingException` if the user cancels.
     """
     process = subprocess.Popen(  # nosec B603
-        [str(part) for part in command], env=environment(), encoding="utf-8", errors="replace",
+        [str(part) for part in command], env={**(defaults or {}), **environment()},
+        encoding="utf-8", errors="replace",
         stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **APART,
     )  # fmt: skip
     lines: Queue[str] = Queue()
@@ -58,8 +71,7 @@ def run(
         while process.poll() is None:
             if QgsApplication.platform() == "qgis_process":  # it learns of Ctrl-C through an event
                 QgsApplication.processEvents()
-            if feedback.isCanceled():
-                raise QgsProcessingException("Cancelled. Earlier results are unchanged.")
+            stop_if_cancelled(feedback)
             with suppress(Empty):
                 on_line(lines.get(timeout=POLL_S))
     finally:

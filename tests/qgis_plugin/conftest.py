@@ -1,19 +1,16 @@
 import shutil
-import subprocess
-import sys
 import sysconfig
-import zipfile
-from pathlib import Path
 
 import pytest
-from real_qgis import Qgis
+from real_qgis import ROOT, Qgis
+
+from planning.cli.main import main
 
 
 @pytest.fixture(scope="session")
 def plugin_zip(tmp_path_factory):
     path = tmp_path_factory.mktemp("zip") / "chargegrid.zip"
-    script = Path(__file__).parents[2] / "qgis_plugin" / "package.py"
-    subprocess.run([sys.executable, script, path], check=True, capture_output=True)
+    assert main(["plugin", f"--zip={path}"]) == 0
     return path
 
 
@@ -24,12 +21,13 @@ def engine():
 
 
 @pytest.fixture
-def qgis(tmp_path, plugin_zip, engine, need):
-    """A QGIS that has the plugin, and is pointed at this environment's engine."""
+def qgis(tmp_path, engine, need, monkeypatch):
+    """A QGIS into which `chargegrid plugin` has installed the plugin."""
     qgis = Qgis(tmp_path, need)
-    with zipfile.ZipFile(plugin_zip) as archive:
-        archive.extractall(qgis.profile / "python" / "plugins")
-    with (qgis.profile / "QGIS" / "QGIS3.ini").open("a") as settings:
-        settings.write("[PythonPlugins]\nchargegrid=true\n")
-    qgis.variables["CHARGEGRID_ENGINE"] = engine
+    monkeypatch.setenv("QGIS_CUSTOM_CONFIG_PATH", str(tmp_path))
+    assert main(["plugin"]) == 0
+    if ROOT:
+        (tmp_path / "engine").write_text(f'#!/bin/sh\nexec /usr/sbin/chroot /host "{engine}" "$@"\n')
+        (tmp_path / "engine").chmod(0o755)
+        (qgis.profile / "chargegrid" / "current").write_text(str(tmp_path / "engine"))
     return qgis
