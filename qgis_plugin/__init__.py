@@ -7,4 +7,4 @@ def classFactory(iface: Any) -> Any:
     """Return the plugin. QGIS calls this, with no ``iface`` when it has no window."""
     from .provider import Plugin
 
-    return Plugin()
+    return Plugin(iface)

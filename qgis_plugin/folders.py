@@ -14,8 +14,8 @@ EDITS = """
 SELECT EXISTS (
     SELECT 1 FROM gpkg_contents
     WHERE last_change > (SELECT max(update_time) FROM layer_styles WHERE styleName = 'chargegrid')
-) OR EXISTS (SELECT 1 FROM layer_styles WHERE styleName != 'chargegrid')
-OR EXISTS (SELECT 1 FROM qgis_projects WHERE metadata NOT LIKE '%"chargegrid"%')"""
+) OR EXISTS (SELECT 1 FROM layer_styles WHERE styleName != 'chargegrid')"""
+SAVED_PROJECTS = """SELECT EXISTS (SELECT 1 FROM qgis_projects WHERE metadata NOT LIKE '%"chargegrid"%')"""
 
 
 def file_of(layer: QgsMapLayer) -> Path | None:
@@ -40,6 +40,8 @@ def free_folder(folder: Path, file: str, project: QgsProject | None, feedback: Q
 def _is_edited(path: Path) -> bool:
     try:
         with closing(sqlite3.connect(str(path))) as database:
-            return bool(database.execute(EDITS).fetchone()[0])
+            has_projects = database.execute("PRAGMA table_info(qgis_projects)").fetchone()
+            queries = [EDITS, SAVED_PROJECTS] if has_projects else [EDITS]
+            return any(database.execute(query).fetchone()[0] for query in queries)
     except sqlite3.Error:  # not as the engine writes it
         return True

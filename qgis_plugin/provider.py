@@ -1,18 +1,27 @@
 """The plugin, and its entry in the Processing toolbox."""
 
+from __future__ import annotations
+
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from qgis.core import QgsApplication, QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider, QgsProject
 from qgis.PyQt.QtGui import QIcon
 
+from .algorithms.ensemble import Ensemble
 from .algorithms.evaluate import Evaluate
 from .algorithms.grid import Grid
 from .algorithms.plan import Plan
 from .algorithms.setup import Setup
+from .algorithms.simulate import Simulate
 from .algorithms.stress import Stress
 from .algorithms.sweep import Sweep
 from .engine.location import ENGINE_SETTING, plugin_version
+from .menu import Menu
+from .years import tick_year
+
+ALGORITHMS = (Plan, Evaluate, Sweep, Stress, Simulate, Ensemble, Grid, Setup)  # in the menu's order
 
 
 class Provider(QgsProcessingProvider):
@@ -51,24 +60,35 @@ class Provider(QgsProcessingProvider):
             ProcessingConfig.removeSetting(ENGINE_SETTING)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Setup, Plan, Grid, Evaluate, Sweep, Stress):
+        for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
 
 
 class Plugin:
-    """Adds the provider, with or without a window."""
+    """Adds the provider, and where QGIS has a window, the menu."""
 
-    def __init__(self) -> None:
-        self.provider = Provider()
+    def __init__(self, iface: Any) -> None:
+        self.iface, self.provider = iface, Provider()
         self.added = False
+        self.menu: Menu | None = None
 
     def initProcessing(self) -> None:
         self.added = self.added or QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
         self.initProcessing()
+        if self.iface is not None:
+            self.menu = Menu(self.iface, [algorithm() for algorithm in ALGORITHMS])
+            self.iface.mapCanvas().temporalRangeChanged.connect(self.follow_the_controller)
+
+    def follow_the_controller(self) -> None:
+        tick_year(QgsProject.instance(), self.iface.mapCanvas().temporalRange())
 
     def unload(self) -> None:
+        if self.menu is not None:
+            self.iface.mapCanvas().temporalRangeChanged.disconnect(self.follow_the_controller)
+            self.menu.remove()
+            self.menu = None
         if self.added:
             QgsApplication.processingRegistry().removeProvider("chargegrid")
             self.added = False

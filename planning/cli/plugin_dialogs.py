@@ -3,12 +3,14 @@
 import argparse
 import json
 from importlib import import_module
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
+from planning.study.declaration import Setting
 from planning.study.settings import FILE_SETTINGS, SETTINGS, Study
 
-COMMANDS = ("plan", "grid", "evaluate", "sweep", "stress")
+COMMANDS = ("plan", "grid", "evaluate", "sweep", "stress", "simulate", "ensemble")
 NUMBERS: dict[Any, str] = {int: "whole", float: "real"}
+COUNTS: dict[Any, str] = {0: "switch", "+": "files"}  # by how many values an argument takes
 
 
 def declarations() -> str:
@@ -17,43 +19,57 @@ def declarations() -> str:
     for command in COMMANDS:
         parser = argparse.ArgumentParser(add_help=False)
         import_module(f"planning.cli.{command}").add_arguments(parser)
-        commands[command] = [
+        declared = [
             {"name": action.dest.upper(), "flag": "".join(action.option_strings[:1])}
-            | (_setting(action.dest) if action.default is argparse.SUPPRESS else _argument(action))
+            | (_setting(SETTINGS[action.dest]) if action.default is argparse.SUPPRESS else _argument(action))
             for action in parser._actions
             if action.dest not in ("out", "strict")
         ]
+        commands[command] = [form for one in declared for form in _forms(one)]
     return json.dumps(commands)
+
+
+def _forms(declared: dict[str, Any]) -> list[dict[str, Any]]:
+    """QGIS has one kind of box for vector layers and another for rasters, so a setting may need both."""
+    if "raster" not in declared.get("shapes", ()):
+        return [declared]
+    text = f"A raster, in place of the {declared['name'].lower()} layer."
+    return [declared, declared | {"name": f"{declared['name']}_RASTER", "kind": "raster", "help": text}]
 
 
 def _argument(action: argparse.Action) -> dict[str, Any]:
     text, _, default = (str(action.help) % {}).partition("(default: ")
+    kind = "layer" if action.metavar == "FILE" else NUMBERS.get(action.type, "text")
     return {
-        "kind": "layer" if action.metavar == "FILE" else NUMBERS.get(action.type, "text"),
+        "kind": "choice" if action.choices else COUNTS.get(action.nargs, kind),
         "help": f"{text[0].upper()}{text[1:].rstrip()}." if text else "", "default": default[:-1],
         "options": list(action.choices or ()), "required": action.required,
     }  # fmt: skip
 
 
-def _setting(name: str) -> dict[str, Any]:
-    setting, field = SETTINGS[name], Study.model_fields[name]
-    held = [one for one in get_args(field.annotation) if one is not type(None)]
-    annotation = held[0] if setting.optional and len(held) == 1 else field.annotation
-    options = get_args(annotation) if get_origin(annotation) is Literal else ()
-    kind = "layer" if setting.is_layer else "file" if name in FILE_SETTINGS else NUMBERS.get(annotation)
-    if setting.optional and (setting.defaults["ac"] or setting.defaults["dc"]):
-        kind = None  # a number's box cannot take the word "none"
-    usual = setting.defaults["ac"]
+def _setting(setting: Setting) -> dict[str, Any]:
+    usual, bounds = setting.defaults["ac"], setting.bounds
     others = [f"{preset} {_shown(one)}" for preset, one in setting.defaults.items() if one != usual]
-    extra: Any = field.json_schema_extra
+    kind = _kind(setting)
+    words = ("true", "false") if isinstance(usual, bool) else setting.choices
+    extra: Any = Study.model_fields[setting.name].json_schema_extra
     return {
-        "kind": kind or "text", "help": setting.help, "unit": setting.unit, "section": setting.section,
-        "default": "; ".join([_shown(usual), *others * (name != "preset")]), "shapes": extra.get("shapes"),
-        "options": ("true", "false") if annotation is bool else options,
-        **{side: getattr(bound, sign) for bound in field.metadata
-           for sign, side in {"gt": "least", "ge": "least", "lt": "most", "le": "most"}.items()
-           if hasattr(bound, sign)},
+        "kind": kind, "section": setting.section, "unit": setting.unit, "shapes": extra["shapes"],
+        "help": setting.help + (f" Takes: {', '.join(words)}." if words and kind != "choice" else ""),
+        "default": "; ".join([_shown(usual), *others * (setting.name != "preset")]), "options": words,
+        "least": bounds.get("ge", bounds.get("gt", 0)), "most": bounds.get("le", bounds.get("lt")),
     }  # fmt: skip
+
+
+def _kind(setting: Setting) -> str:
+    if setting.name in FILE_SETTINGS:
+        return "layer" if setting.is_layer else "file"
+    needs_none = setting.optional and (setting.defaults["ac"] or setting.defaults["dc"])
+    if setting.is_list or needs_none or (setting.choices and setting.number):
+        return "text"  # the only box that takes both words and numbers, or several
+    if setting.choices or isinstance(setting.defaults["ac"], bool):
+        return "choice"
+    return NUMBERS.get(setting.number, "text")
 
 
 def _shown(value: Any) -> str:

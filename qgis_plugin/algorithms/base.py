@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 import tempfile
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterFolderDestination,
+    QgsProperty,
 )
 from qgis.PyQt.QtGui import QIcon
 
 from ..engine.command import run_engine
 from ..engine.location import PLUGIN, find_engine
 from ..folders import free_folder
-from .parameters import DECLARED, Parameter, build
-from .plans import PLAN, plan_folder
-from .values import as_text
+from .parameters import DECLARED, PLAN, Parameter, build, in_dialog_words
+from .plans import plan_folder
+from .values import as_arguments, is_for_the_engine
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -59,10 +62,22 @@ class Command(Algorithm):
     FILE: str
     TOP: tuple[str, ...]
     UNUSED: tuple[str, ...] = ()
+    plan: Path | None = None  # the folder of the plan that this run is about
 
     def special(self) -> list[Parameter]:
         """Return the parameters that need more than their declaration says."""
         return []
+
+    def completed(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        """Return the parameters, with the plan on the map where the command needs one and has none."""
+        if self.parameterDefinition(PLAN) is None:
+            return parameters
+        self.plan = plan_folder(self, parameters, context, feedback)
+        if self.plan is None:
+            raise QgsProcessingException("No plan is on the map. Give the folder that a plan was written to.")
+        return {**parameters, PLAN: str(self.plan)}
 
     def outputs(self) -> list[Any]:
         """Return the definitions of what `collect` gives."""
@@ -77,7 +92,7 @@ class Command(Algorithm):
     def initAlgorithm(self, config: Any = None) -> None:
         declared = {one["name"]: one for one in DECLARED[self.NAME] if one.get("section") not in self.UNUSED}
         layers = [name for name, one in declared.items() if one["kind"] == "layer"]
-        made = {name: build(one, layers) for name, one in declared.items()}
+        made = {name: build(one, layers, on_top=name in self.TOP) for name, one in declared.items()}
         made.update({parameter.name(): parameter for parameter in self.special()})
         for name in filter(made.__contains__, self.TOP):
             self.addParameter(made.pop(name))
@@ -88,20 +103,31 @@ class Command(Algorithm):
         for output in self.outputs():
             self.addOutput(output)
 
+    def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> Any:
+        """Let a file pass that is for the engine alone. QGIS does not check the value of an expression."""
+        unchecked = {
+            name: QgsProperty.fromExpression("NULL")
+            for name, one in parameters.items()
+            if is_for_the_engine(one)
+        }
+        return super().checkParameterValues({**parameters, **unchecked}, context)
+
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         engine = find_engine(feedback)
         asked = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()
         folder = free_folder(asked, self.FILE, context.project(), feedback)
+        parameters = self.completed(parameters, context, feedback)
         with tempfile.TemporaryDirectory(prefix="chargegrid-") as scratch:
-            arguments = [self.NAME]
+            given: dict[str, list[str]] = {}
             for declared in DECLARED[self.NAME]:
                 parameter, flag = self.parameterDefinition(declared["name"]), declared["flag"]
-                if declared["name"] == PLAN:
-                    arguments.append(str(plan_folder(self, parameters, context, feedback)))
-                elif parameter is not None:
-                    text = as_text(parameter, parameters, Path(scratch), context, feedback)
-                    arguments += [f"{flag}={text}" if flag else text] if text else []
-            run_engine(engine, [*arguments, f"--out={folder}"], feedback)
+                words = as_arguments(flag, parameter, parameters, Path(scratch), context, feedback)
+                if words and given.setdefault(flag or declared["name"], words) is not words:
+                    raise QgsProcessingException(
+                        in_dialog_words(f"Give {flag} as a layer or a raster, not both.")
+                    )
+            arguments = [self.NAME, *chain(*given.values()), f"--out={folder}"]
+            run_engine(engine, arguments, feedback, in_dialog_words)
         return {"OUTPUT": str(folder), **self.collect(folder, context, feedback)}

@@ -6,7 +6,7 @@ from .plan import Plan
 
 
 class Evaluate(Plan):
-    NAME, TITLE, PREFIX = "evaluate", "Evaluate stations", "Your stations: "
+    NAME, TITLE, PREFIX = "evaluate", "Evaluate stations", "your stations, for "
     TOP = ("STATIONS", "PLAN", "CHARGERS_FIELD", "YEAR_FIELD", "DEFAULT_CHARGERS")
     HELP = (
         "Scores stations that you chose on a plan's city, grid and EVs, finds the generation that they need, "

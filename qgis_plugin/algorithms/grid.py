@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -33,5 +35,7 @@ class Grid(Command):
         self, folder: Path, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         path = folder / self.FILE
-        load_geopackage(path, "Grid", context)
+        with closing(sqlite3.connect(str(path))) as database:
+            years = database.execute("SELECT min(year_added), max(year_added) FROM buses").fetchone()
+        load_geopackage(path, "", years, context)
         return {"GRID_BUSES": f"{path}|layername=buses", "GRID_LINES": f"{path}|layername=lines"}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import textwrap
 from typing import Any, Sequence
 
@@ -13,40 +14,75 @@ from ..engine.location import PLUGIN
 Parameter = Any  # a QgsProcessingParameterDefinition
 Declaration = Any  # a dictionary: see declarations.json
 SOURCE, NUMBER = core.QgsProcessing.SourceType, core.QgsProcessingParameterNumber
+FILE = core.QgsProcessingParameterFile
 SHAPES = {"point": SOURCE.TypeVectorPoint, "line": SOURCE.TypeVectorLine, "polygon": SOURCE.TypeVectorPolygon}
+PLAIN = {
+    "file": FILE,
+    "raster": core.QgsProcessingParameterRasterLayer,
+    "text": core.QgsProcessingParameterString,
+}
+SPELLINGS = {word.upper(): word for word in ("EV", "EVs", "DG", "CRS", "kW", "kWh", "kV")}
 DECLARED = json.loads((PLUGIN / "declarations.json").read_bytes())
+NAMES = {one["flag"]: one["name"] for each in DECLARED.values() for one in each if one["kind"] != "raster"}
 LABEL_WIDTH = 85  # a longer line would widen the whole dialog
+PLAN = "PLAN"
 
 
-def build(declared: Declaration, layers: Sequence[str]) -> Parameter:
+def build(declared: Declaration, layers: Sequence[str], *, on_top: bool) -> Parameter:
     """Return a parameter with no value of its own, so that a study file or the preset can give one."""
-    name, kind, label = declared["name"], declared["kind"], _label(declared)
-    optional, file = not declared.get("required"), core.QgsProcessingParameterFile
+    name, kind, label = declared["name"], declared["kind"], _label(declared, on_top)
+    optional = not declared.get("required")
     parents = [one for one in layers if len(layers) == 1 or name in (f"{one}_FIELD", f"{one[:-1]}_FIELD")]
-    if name == "PLAN":
-        return file(name, "Plan folder (empty: the plan on the map)", file.Behavior.Folder, optional=True)
+    if name == PLAN:
+        return plan_parameter()
     if name == "STUDY":
-        return file(name, "Study file, for what is not set here", fileFilter="Study (*.toml)", optional=True)
-    if declared["options"]:
+        return FILE(name, "Study file, for what is not set here", fileFilter="Study (*.toml)", optional=True)
+    if name == "CRS":
+        return core.QgsProcessingParameterCrs(name, label, optional=optional)
+    if name.endswith("_FIELD") and parents:  # of any type: the engine reads numbers stored as text, too
+        return core.QgsProcessingParameterField(name, label, None, parents[0], optional=optional)
+    if kind == "choice":
         return core.QgsProcessingParameterEnum(name, label, declared["options"], False, None, optional, True)
     if kind == "layer":
         shapes = [SHAPES.get(shape, SOURCE.TypeVector) for shape in declared.get("shapes") or ["table"]]
         return core.QgsProcessingParameterFeatureSource(name, label, shapes, optional=optional)
-    if name.endswith("_FIELD") and parents:  # of any type: the engine reads numbers stored as text, too
-        return core.QgsProcessingParameterField(name, label, None, parents[0], optional=optional)
+    if kind == "files":
+        return core.QgsProcessingParameterMultipleLayers(name, label, SOURCE.TypeFile, optional=optional)
+    if kind == "switch":
+        return core.QgsProcessingParameterBoolean(name, label, False)
     if kind in ("whole", "real"):
         number, limit = (NUMBER.Type.Integer, 2**31 - 1) if kind == "whole" else (NUMBER.Type.Double, 1e15)
-        least, most = declared.get("least", 0), min(declared.get("most", limit), limit)
-        parameter = NUMBER(name, label, number, None, optional, least, most)
-        parameter.setMetadata({"widget_wrapper": {"decimals": 2 if declared.get("most", 0) > 1e9 else 4}})
+        least, most = declared.get("least", 0), declared.get("most")
+        parameter = NUMBER(name, label, number, None, optional, least, min(most or limit, limit))
+        parameter.setMetadata({"widget_wrapper": {"decimals": 2 if most and most > 1e9 else 4}})
         return parameter
-    plain = core.QgsProcessingParameterCrs if name == "CRS" else core.QgsProcessingParameterString
-    return (file if kind == "file" else plain)(name, label, optional=optional)
+    return PLAIN[kind](name, label, optional=optional)
 
 
-def _label(declared: Declaration) -> str:
-    """Name it as the engine's messages do, with its unit and default, above what it means."""
+def plan_parameter() -> Parameter:
+    """Return the folder of an earlier plan."""
+    return FILE(PLAN, "Plan folder (empty: the plan on the map)", FILE.Behavior.Folder, optional=True)
+
+
+def title_of(name: str) -> str:
+    """Return what the dialogs call a parameter: MAX_DG_KW is 'Max DG kW'."""
+    words = " ".join(SPELLINGS.get(word, word.lower()) for word in name.split("_"))
+    return words if words.startswith(("kV", "kW")) else words[0].upper() + words[1:]
+
+
+def in_dialog_words(message: str) -> str:
+    """Return a message of the engine with each flag in it named as in the dialogs."""
+    flags = r"(?<![^\s(])--[a-z][a-z0-9-]*(?![\w=])"
+    return re.sub(
+        flags, lambda flag: f"'{title_of(NAMES[flag[0]])}'" if flag[0] in NAMES else flag[0], message
+    )
+
+
+def _label(declared: Declaration, on_top: bool) -> str:
+    """Put the name, unit and default above the meaning. In the long Advanced list, the section leads."""
     default = "" if declared["default"] in ("", "none") else f"default {declared['default']}"
     facts = "; ".join(filter(None, [declared.get("unit"), default]))
-    title = declared["name"].replace("_", " ").capitalize() + (f" ({facts})" if facts else "")
-    return "\n".join([title, *textwrap.wrap(declared["help"], LABEL_WIDTH)])
+    section = "" if on_top or "section" not in declared else f"{declared['section']} › "
+    title = section + title_of(declared["name"]) + (f" ({facts})" if facts else "")
+    lines = (title, in_dialog_words(declared["help"]))
+    return "\n".join(part for line in lines for part in textwrap.wrap(line, LABEL_WIDTH))

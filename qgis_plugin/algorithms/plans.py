@@ -9,7 +9,6 @@ from typing import Any
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputBoolean,
     QgsProcessingOutputHtml,
@@ -19,9 +18,8 @@ from qgis.core import (
 
 from ..folders import file_of
 from ..results import load_geopackage
+from .parameters import PLAN
 from .values import layer_of
-
-PLAN = "PLAN"
 
 
 def plan_folder(
@@ -29,20 +27,20 @@ def plan_folder(
     parameters: dict[str, Any],
     context: QgsProcessingContext,
     feedback: QgsProcessingFeedback,
-) -> Path:
-    """Return the folder given; else the plan that the stations came from; else the top one on the map."""
+) -> Path | None:
+    """Return the folder given; else the stations' own plan; else the top one, ticked if any is."""
     given = algorithm.parameterAsFile(parameters, PLAN, context)
     if given:
         return Path(given).absolute()
     nodes = context.project().layerTreeRoot().findLayers() if context.project() else []
-    layers = [node.layer() for node in nodes if node.isVisible()]
+    layers = [node.layer() for node in sorted(nodes, key=lambda node: not node.isVisible())]
     stations = algorithm.parameterDefinition("STATIONS")
     if stations is not None:
         layers.insert(0, layer_of(stations, parameters, context))
     files = [file_of(layer) for layer in layers if layer is not None]
     folders = [file.parent for file in files if file and file.name == "plan.gpkg"]
     if not folders:
-        raise QgsProcessingException("No plan is on the map. Give the folder that a plan was written to.")
+        return None
     feedback.pushInfo(f"Using the plan in {folders[0]}.")
     return folders[0]
 
@@ -65,7 +63,7 @@ def collect_plan(
     summary = json.loads((folder / "summary.json").read_bytes())
     synthetic = " and ".join(name for name in ("grid", "roads") if summary[name] == "synthetic")
     title = prefix + summary["title"] + (f" (synthetic {synthetic})" if synthetic else "")
-    load_geopackage(folder / "plan.gpkg", title, context)
+    load_geopackage(folder / "plan.gpkg", title, [year["year"] for year in summary["years"]], context)
     if not summary["targets_met"]:
         feedback.pushWarning("Not all targets are met. The report says which, and why.")
     return {

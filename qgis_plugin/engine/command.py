@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from typing import Any, Sequence
+from typing import Any, Callable, Sequence
 
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
@@ -13,8 +13,10 @@ from .process import run
 SHOWN_LINES = 8
 
 
-def run_engine(engine: str, arguments: Sequence[str], feedback: QgsProcessingFeedback) -> None:
-    """Run a command. If it fails, raise a Processing error in the engine's own words."""
+def run_engine(
+    engine: str, arguments: Sequence[str], feedback: QgsProcessingFeedback, reword: Callable[[str], str]
+) -> None:
+    """Run a command, and show what it says through ``reword``. If it fails, raise its error."""
     errors: list[str] = []
     printed: list[str] = []
     stages = [""]
@@ -22,18 +24,18 @@ def run_engine(engine: str, arguments: Sequence[str], feedback: QgsProcessingFee
     def show(line: str) -> None:
         event = _event(line)
         if event is None:
-            printed.append(line)
+            printed.append(reword(line))
         elif event["event"] == "progress":
             if event["message"] != stages[-1]:
                 stages.append(event["message"])
                 feedback.setProgressText(event["message"])
             feedback.setProgress(99 * event["done"] / max(event["total"], 1))  # of this stage
         elif event["event"] == "error":
-            errors.append(event["message"])
+            errors.append(reword(event["message"]))
         elif event["event"] == "warning":
-            feedback.pushWarning(event["message"])
+            feedback.pushWarning(reword(event["message"]))
         else:
-            feedback.pushInfo(event["message"])
+            feedback.pushInfo(reword(event["message"]))
 
     status = run([engine, *arguments, "--progress=json"], feedback, show)
     if printed:

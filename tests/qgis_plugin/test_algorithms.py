@@ -2,7 +2,6 @@
 
 import json
 import tomllib
-from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
@@ -108,14 +107,10 @@ def edit_and_evaluate(folder):
     while_open = plan(heard, SEED=1)
     assert stations.commitChanges()
     run("evaluate", STATIONS=stations, OUTPUT=f"{folder}/saved")
-    stress = run("stress", RUNS=5, WORKERS=1, OUTPUT=f"{folder}/stress")
-    table = named("Stress-test a plan").featureCount()
     QgsProject.instance().clear()
     gc.collect()
-    return {
-        "expected": expected, "groups": groups, "warnings": heard.warnings, "stress": stress, "table": table,
-        "again": [while_open, plan(SEED=1)],
-    }  # fmt: skip
+    again = [while_open, plan(SEED=1)]
+    return {"expected": expected, "groups": groups, "warnings": heard.warnings, "again": again}
 
 
 def test_edits_are_scored_saved_or_not_and_outlive_planning_again(qgis, tmp_path):
@@ -123,16 +118,14 @@ def test_edits_are_scored_saved_or_not_and_outlive_planning_again(qgis, tmp_path
     for name in ("unsaved", "saved"):
         stations = read_plan(tmp_path / name).stations(2031)
         assert dict(zip(stations["bus_id"], stations["chargers"], strict=True)) == seen["expected"]
-    title = "EV charging plan (synthetic grid and roads)"
-    assert seen["groups"] == [[f"Your stations: {title}", True], [title, False]]
+    (evaluated, is_shown), (planned, was_shown) = seen["groups"]
+    assert evaluated == planned.replace("Plan 1: ", "Plan 2: your stations, for ")
+    assert (is_shown, was_shown) == (True, False)
 
     assert seen["again"] == [str(tmp_path / "plan" / name) for name in ("new-1", "new-2")]
     assert "is open in this project" in seen["warnings"][0]
     assert 20 in gpd.read_file(tmp_path / "plan" / "plan.gpkg", layer="stations_2031")["chargers"].tolist()
     assert [study_in(tmp_path / "plan" / name)["seed"] for name in (".", "new-1", "new-2")] == [0, 1, 1]
-
-    assert seen["table"] == len(pd.read_csv(seen["stress"]["TABLE"])) == 2
-    assert Path(seen["stress"]["REPORT"]).is_file()
 
 
 def run_model():

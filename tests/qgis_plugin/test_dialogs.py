@@ -20,7 +20,7 @@ RELEASED = {
 def open_dialogs():
     """Return each parameter, with the value that its untouched dialog gives it."""
     import processing
-    from qgis.core import QgsApplication
+    from qgis.core import QgsApplication, QgsProcessingContext
     from qgis.utils import loadPlugin, startPlugin, unloadPlugin
 
     registry = QgsApplication.processingRegistry()
@@ -40,7 +40,7 @@ def open_dialogs():
                 "label": one.description(),
                 "required": not one.flags() & one.FlagOptional,
                 "advanced": bool(one.flags() & one.FlagAdvanced),
-                "set": is_set(values[one.name()]),
+                "set": is_set(values[one.name()], QgsProcessingContext()),
                 "options": one.options() if one.type() == "enum" else [],
                 "parent": one.parentLayerParameterName() if one.type() == "field" else None,
             }
