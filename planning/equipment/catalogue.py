@@ -113,7 +113,8 @@ class Catalogue:
 
         connection = np.minimum(headroom + kits[..., UPGRADE], most)
         grid = np.clip(peak - kits[..., GENERATOR], 0, connection)
-        return Equipment(*np.moveaxis(kits, -1, 0).copy(), grid_kw=grid), fed  # type: ignore[misc]
+        parts = {name: kits[..., part].copy() for part, name in enumerate(PARTS)}
+        return Equipment(**parts, grid_kw=grid), fed
 
     def _firm_kits(
         self, lacking: Floats, barred: Floats, also_kw: Floats | None = None

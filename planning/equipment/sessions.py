@@ -33,6 +33,11 @@ def sharing_warning(study: Study) -> str | None:
     )
 
 
+def drawing_h(study: Study, stays: Floats) -> Floats:
+    """Return how long sessions draw `peak_kw`: until they have their energy, or leave."""
+    return np.minimum(stays, study.kwh_per_session / peak_kw(study))
+
+
 def most_sessions(study: Study, chargers: int) -> float:
     """Return the requests in a day that bring a station to λ* at its peak."""
     one_ev = np.ones(1)
@@ -60,7 +65,7 @@ class Load:
 def simulate_load(study: Study, chargers: int, sessions_a_day: float, random: np.random.Generator) -> Load:
     """Simulate a year with its expected number of requests.
 
-    Drivers queue by the station's rules. Each draws `peak_kw` until it has its energy or leaves.
+    Drivers queue by the station's rules, and those who are turned away draw nothing.
     """
     count = max(round(sessions_a_day * DAYS), 1)
     hours = 24 * random.integers(DAYS, size=count) + random.choice(24, count, p=arrival_shares(study))
@@ -76,15 +81,15 @@ def simulate_load(study: Study, chargers: int, sessions_a_day: float, random: np
         arrivals, priority, stays, may_fill, np.array([study.waiting_high, study.waiting_low])
     )
     served = starts < HOURS
-    ends = starts + np.minimum(stays, study.kwh_per_session / peak_kw(study))
+    ends = starts + drawing_h(study, stays)
     return load_of(starts[served], ends[served], peak_kw(study))
 
 
-def load_of(starts: Floats, ends: Floats, kw: float) -> Load:
-    """Add up sessions that each draw ``kw``. Times are hours from the year's start."""
-    times = np.concatenate([np.arange(HOURS), starts, np.sort(np.minimum(ends, HOURS))])
-    changes = np.repeat([0, 1, -1], [HOURS, len(starts), len(ends)])
+def load_of(starts: Floats, ends: Floats, kw: float, hours: int = HOURS) -> Load:
+    """Add up sessions that each draw ``kw``. Times are hours, and none starts after ``hours``."""
+    times = np.concatenate([np.arange(hours), starts, np.sort(np.minimum(ends, hours))])
+    changes = np.repeat([0, 1, -1], [hours, len(starts), len(ends)])
     order = np.argsort(times, kind="stable")
     times = times[order]
-    hour = np.minimum(times.astype(np.int64), HOURS - 1)
-    return Load(np.diff(times, append=HOURS), hour, kw * np.cumsum(changes[order], dtype=float))
+    hour = np.minimum(times.astype(np.int64), hours - 1)
+    return Load(np.diff(times, append=hours), hour, kw * np.cumsum(changes[order], dtype=float))
