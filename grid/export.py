@@ -15,11 +15,24 @@ HERTZ = 50  # only turns susceptance into capacitance and back
 LEAST_PU = 1e-7  # on 1 MVA; pandapower does not converge across less, so such a branch becomes a switch
 
 
-def to_pandapower(grid: Grid, year: int, *, charging_kw: Floats, dg_kw: Floats) -> Any:
+def to_pandapower(
+    grid: Grid,
+    year: int,
+    *,
+    charging_kw: Floats,
+    dg_kw: Floats,
+    grid_kw: Floats | None = None,
+    solar_kw: Floats | None = None,
+    battery_kw: Floats | None = None,
+    battery_kwh: Floats | None = None,
+) -> Any:
     """Return the grid of one year as a ``pandapowerNet`` that solves as ``grid.powerflow`` does.
 
-    ``charging_kw`` and ``dg_kw`` hold one value for each row of ``grid.buses``. A bus's index is its
-    row, and its name its id. Regular load and chargers are loads, and DG units are static generators.
+    The arrays hold one value for each row of ``grid.buses``. A bus's index is its row, and its name its
+    id. Regular load and chargers are loads, DG and solar static generators, and batteries storage.
+
+    DG runs at its rating, unless ``grid_kw`` says what the chargers draw from the grid. Then DG gives
+    the rest as far as it can, and the battery what remains. Solar gives nothing, as after dark.
     """
     pp = import_extra("pandapower", extra="pandapower", purpose="Exporting to pandapower")
     count = standing_buses(grid, year)
@@ -30,20 +43,32 @@ def to_pandapower(grid: Grid, year: int, *, charging_kw: Floats, dg_kw: Floats) 
     net.bus["geo"] = _geojson(buses)
     for row in np.flatnonzero(buses["is_source"]):
         pp.create_ext_grid(net, row, vm_pu=buses["source_pu"].iloc[row], name=ids[row])
-    nothing = np.zeros(count)
-    for create, name, kw, kvar in (
+    grid_kw = np.subtract(charging_kw, dg_kw, dtype=float) if grid_kw is None else np.asarray(grid_kw, float)
+
+    def mega(kilo: Floats | None) -> Floats:
+        return np.zeros(count) if kilo is None else np.asarray(kilo, float)[:count] / 1000
+
+    own = mega(charging_kw) - mega(grid_kw)
+    running, inverter = np.minimum(own, mega(dg_kw)), mega(battery_kw)
+    battery = {
+        "sn_mva": inverter,
+        "max_e_mwh": mega(battery_kwh),
+        "min_p_mw": -inverter,
+        "max_p_mw": inverter,
+    }
+    for create, name, columns in (
         (
             pp.create_loads,
             "regular load",
-            buses["load_kw"].to_numpy(float),
-            buses["load_kvar"].to_numpy(float),
+            {"p_mw": mega(buses["load_kw"]), "q_mvar": mega(buses["load_kvar"])},
         ),
-        (pp.create_loads, "chargers", np.asarray(charging_kw, float)[:count], nothing),
-        (pp.create_sgens, "DG", np.asarray(dg_kw, float)[:count], nothing),
+        (pp.create_loads, "chargers", {"p_mw": mega(charging_kw)}),
+        (pp.create_sgens, "DG", {"p_mw": running, "sn_mva": np.abs(mega(dg_kw))}),
+        (pp.create_sgens, "solar", {"p_mw": mega(None), "sn_mva": mega(solar_kw)}),
+        (pp.create_storages, "battery", {"p_mw": np.where(inverter > 0, running - own, 0), **battery}),
     ):
-        at = np.flatnonzero((kw != 0) | (kvar != 0))
-        if len(at):
-            create(net, at, kw[at] / 1000, q_mvar=kvar[at] / 1000, name=name)
+        if len(at := np.flatnonzero(np.any(list(columns.values()), axis=0))):
+            create(net, at, name=name, **{column: values[at] for column, values in columns.items()})
 
     kv = grid.buses["kv"].to_numpy(float)[grid.ends]
     standing = grid.lines["year_added"].to_numpy() <= year
@@ -58,7 +83,7 @@ def to_pandapower(grid: Grid, year: int, *, charging_kw: Floats, dg_kw: Floats) 
         if (rows & standing).any():
             add(pp, net, grid, rows & standing)
     if (net.trafo["tap_step_percent"] > net.trafo["vk_percent"].abs()).any():
-        _start_from(net, PowerFlow(grid, year).solve(np.subtract(charging_kw, dg_kw, dtype=float)))
+        _start_from(net, PowerFlow(grid, year).solve(grid_kw))
     return net
 
 

@@ -34,10 +34,19 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
     _replace(out, pandapower.to_json(net))
     log.progress("Done", 1, 1)
     charging_kw = 1000 * net.load.loc[net.load["name"] == "chargers", "p_mw"].sum()
+    rated_kw = 1000 * net.sgen.groupby("name")["sn_mva"].sum()
     print(
         f"{year}: {len(net.bus):,} buses, {charging_kw:,.0f} kW of new chargers and "
-        f"{1000 * net.sgen['p_mw'].sum():,.0f} kW of DG.\n\nWritten to {out}."
+        f"{rated_kw.get('DG', 0):,.0f} kW of DG."
     )
+    if len(net.storage):
+        print(
+            f"Batteries have {1000 * net.storage['sn_mva'].sum():,.0f} kW and "
+            f"{1000 * net.storage['max_e_mwh'].sum():,.0f} kWh, "
+            f"and solar {rated_kw.get('solar', 0):,.0f} kW. "
+            "The network is set to the peak after dark."
+        )
+    print(f"\nWritten to {out}.")
     return 0
 
 

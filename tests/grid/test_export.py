@@ -70,6 +70,26 @@ def test_the_saved_network_solves_as_the_grid_does(grid, year, buses, charging_m
     assert json.loads(net.bus["geo"][0])["coordinates"] == pytest.approx([9, 0])
 
 
+def test_a_battery_and_a_generator_leave_the_grid_its_stated_draw(grid):
+    def at_c(kw):
+        return np.array([0, 0, kw, 0, 0, 0, 0.0])
+
+    def solved(**supply):
+        net = to_pandapower(grid, 2030, charging_kw=at_c(900), **{k: at_c(kw) for k, kw in supply.items()})
+        net = pp.from_json_string(pp.to_json(net))
+        pp.runpp(net, numba=False)
+        ours = PowerFlow(grid, 2030).solve(at_c(supply["grid_kw"])).voltage_pu[:6]
+        assert net.res_bus["vm_pu"].to_numpy() == pytest.approx(ours, abs=1e-6)
+        return net
+
+    net = solved(dg_kw=100, grid_kw=330, solar_kw=36, battery_kw=475, battery_kwh=600)
+    assert net.storage[["bus", "p_mw", "sn_mva", "max_e_mwh"]].iloc[0].tolist() == pytest.approx(
+        [2, -0.47, 0.475, 0.6]
+    )
+    assert net.sgen[["name", "p_mw", "sn_mva"]].to_numpy().tolist() == [["DG", 0.1, 0.1], ["solar", 0, 0.036]]
+    assert solved(dg_kw=1000, grid_kw=0).sgen[["p_mw", "sn_mva"]].to_numpy().tolist() == [[0.9, 1]]
+
+
 def test_an_exported_network_can_be_imported(grid, tmp_path):
     pp.to_json(to_pandapower(grid, 2031, charging_kw=CHARGING_KW, dg_kw=DG_KW), str(tmp_path / "net.json"))
     again = PowerFlow(read_network(tmp_path / "net.json", start_year=2031), 2031).solve()
