@@ -32,7 +32,7 @@ CITIES = {  # the files, the flags, and the chargers that stand before the plan
     "Pittsburgh": (PITTSBURGH, ["--demand-field=population", "--effort=0.1"], 0),
     "Seattle": (SEATTLE | ARTERIALS, [*LARGE, "--demand-field=AWDT"], 1119),
     "Seattle's lines": ({"boundary": "seattle/seattle_city_limits_clean.geojson"}, LARGE, 0),
-    "Paris": (PARIS, LARGE, 2014),
+    "Paris": (PARIS, LARGE, 1920),
     "Porto Alegre": (PORTO_ALEGRE, [*LARGE, "--demand-field=population"], 0),
     "Piedmont": ({"boundary": "piedmont/piedmont.json", "roads": "piedmont/piedmont.graphml"}, QUICK, 0),
     "Detroit": ({"boundary": "boundaries/detroit.json"}, QUICK, 0),

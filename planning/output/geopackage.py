@@ -11,6 +11,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from geo.errors import InputError
 from geo.log import Log
+from planning.output.gdal_paths import gdal_path
 from planning.record.summary import FORMAT_VERSION
 
 GEOMETRY_TYPES = {
@@ -30,12 +31,12 @@ def write_layers(
 
     Each layer records the format. As the dataset's metadata, GDAL would copy it to a side file on every read.
     """
-    with _gdal_options(UNSYNCED):
+    with _gdal_options(UNSYNCED), gdal_path(path) as target:
         for name in (log or Log()).track(list(layers), f"Writing {path.name}"):
             kind = GEOMETRY_TYPES.get(name.partition("_")[0]) if typed else None
             try:
                 pyogrio.write_dataframe(
-                    layers[name], path, layer=name, driver="GPKG", geometry_type=kind,
+                    layers[name], target, layer=name, driver="GPKG", geometry_type=kind,
                     promote_to_multi=kind == "MultiPolygon",
                     layer_metadata={"format_version": str(FORMAT_VERSION)},
                     dataset_options={"VERSION": "1.2"},  # later versions make older QGIS releases warn
@@ -48,11 +49,12 @@ def write_layers(
 def read_layers(path: Path) -> dict[str, gpd.GeoDataFrame]:
     """Read every layer that has geometry, and refuse a file of a newer format."""
     try:
-        names = [name for name, kind in pyogrio.list_layers(path) if kind is not None]
-        if names:
-            recorded = pyogrio.read_info(path, layer=names[0])["layer_metadata"] or {}
-            require_known_format(int(recorded.get("format_version", FORMAT_VERSION)), path)
-        return {name: pyogrio.read_dataframe(path, layer=name) for name in names}
+        with gdal_path(path) as source:
+            names = [name for name, kind in pyogrio.list_layers(source) if kind is not None]
+            if names:
+                recorded = pyogrio.read_info(source, layer=names[0])["layer_metadata"] or {}
+                require_known_format(int(recorded.get("format_version", FORMAT_VERSION)), path)
+            return {name: pyogrio.read_dataframe(source, layer=name) for name in names}
     except (DataLayerError, DataSourceError) as error:
         raise InputError(f"{path} cannot be read: {error} Run the plan again from its study.toml.") from error
 

@@ -8,6 +8,7 @@ import geopandas as gpd
 import pandas as pd
 
 from geo.reading.options import split_source
+from planning.output.gdal_paths import gdal_path
 from planning.output.geopackage import write_layers
 from planning.study.file import study_text
 from planning.study.settings import FILE_SETTINGS, PATH_SETTINGS, Study
@@ -27,7 +28,8 @@ def pinned(study: Study) -> Study:
             # Unlike Path's own methods, these keep links and do not raise for an unknown user.
             path = Path(os.path.abspath(os.path.expanduser(path)))  # noqa: PTH100, PTH111
             if path.name == SAVED_INPUTS and layer == name and name not in PATH_SETTINGS and path.is_file():
-                changes[name] = gpd.read_file(path, layer=layer)
+                with gdal_path(path) as saved:
+                    changes[name] = gpd.read_file(saved, layer=layer)
             else:
                 changes[name] = str(path) + (f"::{layer}" if layer else "")
     return study.replace(**changes)

@@ -91,7 +91,9 @@ def read_city(study: Study, log: Log) -> City:
         roads, named = build_road_graph(lines, area, log=log), lines.dropna(subset="name").to_crs(area.crs)
     demand = excluded = candidates = districts = None
     if study.demand is not None:
-        demand = read_demand(study.demand, area, field=study.demand_field, options=options, log=log)
+        demand = read_demand(
+            study.demand, area, field=study.demand_field, table=study.demand_table, options=options, log=log
+        )
     if study.exclude is not None:
         excluded = read_zones(study.exclude, area, role="excluded areas", options=options, log=log)
     if study.candidates is not None:

@@ -77,7 +77,10 @@ class Study(BaseModel):
         None, "Road lines, or an OpenStreetMap or GraphML file. Without it: random roads.", shapes=("line",))
     network: str | None = inputs(None, "A real grid: pandapower JSON, OpenDSS, or bus and line layers.")
     demand: Layer = inputs(
-        None, "Points, lines or polygons that say where the EVs are. Without it: along the roads.")
+        None, "Points, lines, polygons or a raster that say where the EVs are. Without it: along the roads.",
+        shapes=("point", "line", "polygon", "table", "raster"))
+    demand_table: Layer = inputs(
+        None, "A table, such as a census table, joined to the demand layer on the ids that they share.")
     demand_field: str | None = inputs(None, "The demand layer's weight, such as population or traffic.")
     existing: Layer = inputs(None, "Charging stations that already stand.")
     sites: Layer = inputs(
@@ -326,6 +329,9 @@ class Study(BaseModel):
             ),
             "district_field and min_district_access are about districts: give districts too.": (
                 (self.district_field or self.min_district_access) and self.districts is None
+            ),
+            "demand_table is joined to demand: give demand too.": (
+                self.demand_table is not None and self.demand is None
             ),
             "place and boundary both set the area: give one.": self.place and self.boundary is not None,
             "driver_choice pooled needs method paper.": is_pooled(self) and self.method != "paper",

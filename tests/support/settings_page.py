@@ -12,6 +12,11 @@ Each setting is a key of the study file, a keyword of `Study`, and a flag with h
 `--max-dg-kw`. Flags win over the file, whose paths are relative to it. `none` unsets a setting, and a flag
 takes a list with commas. `chargegrid init` prints a file to start from.
 
+Numbers may be typed as `8,000,000`, `8 000 000`, `7,4` or, for a share, `90%`; choices in any letter case.
+In a list, a semicolon or a comma and a space always parts two numbers. A value that could mean two things,
+such as `--evs 400,500` or `4.000`,
+gives a warning that says how it was read, or is refused with what to type.
+
 The default is the `ac` preset's; the next column has what the other presets change. Money has no currency.
 
 | Defaults | Source |

@@ -10,15 +10,16 @@ import pyogrio
 from geo.arrays import Ints
 from geo.errors import InputError
 from geo.log import Log
-from geo.reading.chargers import MAX_CHARGERS
 from geo.reading.files import local_path, read_bytes
 from geo.reading.options import DETECT, ReadOptions, Source, split_source
+from geo.reading.registers.counts import MAX_CHARGERS
 from planning.allocation import Allocation
 from planning.api.plan import Plan, as_plan
 from planning.api.planner import plan_from
 from planning.evaluation.costs import ROUNDING, costs_of
 from planning.evaluation.evaluator import evaluate_allocation
 from planning.methods.supply import supply
+from planning.output.gdal_paths import gdal_path
 from planning.record.restore import restore_allocation, restore_scenario
 from planning.scenario.model import Scenario
 from planning.whatif.given.edits import edited_chargers, planned_buses, step_of_layer, with_layer
@@ -101,9 +102,9 @@ def _is_whole_plan(source: Source, names: list[str]) -> bool:
     if layer or file.suffix.lower() != ".gpkg":
         return False
     path = local_path(file, "stations")
-    with suppress(RuntimeError):  # reading it as one layer then says what is wrong
+    with suppress(RuntimeError), gdal_path(path) as plain:  # reading it as one layer says what is wrong
         if read_bytes(path, f"Stations ({path.name})", 6) == b"SQLite":
-            return set(names) <= set(pyogrio.list_layers(path)[:, 0])
+            return set(names) <= set(pyogrio.list_layers(plain)[:, 0])
     return False
 
 

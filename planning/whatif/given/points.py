@@ -9,11 +9,11 @@ import shapely
 from geo.arrays import Ints
 from geo.errors import InputError
 from geo.log import Log
-from geo.reading.chargers import charger_counts, count_column
 from geo.reading.layers import LINES, POINTS, load_layer
 from geo.reading.names import place_names
 from geo.reading.options import ReadOptions, Source
 from geo.reading.placing import move_to
+from geo.reading.registers.counts import charger_counts, count_column
 from geo.reading.years import read_years, year_column
 from planning.scenario.model import Scenario
 from planning.scenario.sites import nearest_buses
