@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from geo.reading.cells import key, words_in
+from geo.reading.registers.availability import access_tests, status_tests
 from geo.reading.registers.counts import HOW_MANY, NOT_COUNTS, THINGS, charger_counts, count_column
-from geo.reading.registers.declaration import MAX_AC_KW, NO, YES, ChargerClass, Register, Tally, Test, says
+from geo.reading.registers.declaration import MAX_AC_KW, ChargerClass, Register, Tally
 from geo.reading.registers.wording import RAPID, SLOW, current_of, kilowatts, phrase
 from geo.reading.rows import Rows
 
@@ -21,33 +22,12 @@ _OF_THE_SITE = frozenset({
     "tariff", "site", "location", "facility", "parking", "venue", "owner", "ownership", "operator", "payment",
     "user", "voltage", "amps", "id", "name",
 })  # fmt: skip
-_STATUS = re.compile("status|statut|^etat|zustand|^estado|^stato|^state$|^condition$|^availability$")
-_IS_OPEN = ("operational", "is operational", "in service", "active", "is active", "working", "in Betrieb")
-_CLOSED = (
-    "(temporarily|currently|permanently)?(outof(service|order|use)|no[nt](yet)?(operational|inservice|working"
-    "|available|active|installed|live|open)|inoperative|inactive|unavailable|offline|broken|fault|defe[ck]t|closed"
-    "|removed|decommissioned|retired|deleted|cancell?ed|planned|proposed|pending|future|comingsoon"
-    "|(under|in)?(construction|repair|maintenance)|ausserbetrieb|geplant|inplanung|imbau|inwartung|horsservice"
-    "|enprojet|fueradeservicio).*"
-)
-_ACCESS = re.compile("^(?!accessib).*(acces|zugang|toegang|usage|restriction|publicprivate|opento)")
-_IS_PUBLIC = ("public", "is public", "publicly accessible", "public access", "öffentlich")
-_PUBLIC = re.compile(r"(?<!not )(?<!non )(?<!no )(?<!nicht )\b(publi(c|que|co|ek)|(halb)?offentlich)")
-_RESTRICTED = re.compile(
-    r"\b(priva[td]|prive|staff|employee|fleet|resident|restricted|taxi|permit|(vehicles|use) only"
-    r"|(not|non|no) ?public|nicht offentlich)"
-)
-_OPEN_TO_ALL = re.compile(rf"\b({YES}|24.*|open|all|any.*|free|libre|customers?|unrestricted)\b")
-_NOT_ACCESS = frozenset(
-    {"sector", "funding", "funded", "land", "property", "address", "description", "notes"}
-)
-LABELLED_SHARE = 0.25  # where this many rows say "public", a row that says something else is not
 
 
 def infer(rows: Rows, count: str | None) -> Register:
     """Declare a table in which each row is a station. ``count`` is the column that the user named."""
     columns = _Columns.of(rows, count)
-    status, access = _status_tests(rows), _access_tests(rows)
+    status, access = status_tests(rows), access_tests(rows)
     origins = {
         "count": [columns.count] if columns.count else [],
         "class": [*columns.by_class, *columns.types, *columns.powers],
@@ -166,44 +146,3 @@ def _counts_one_class(rows: Rows, name: str) -> bool:
     words = words_in(name)
     is_count = words & (THINGS | HOW_MANY | {"evse", "points", "devices"}) and not words & NOT_COUNTS
     return bool(is_count and _class_of(" ".join(_split(name)), "ac") and rows.holds_numbers(name))
-
-
-def _status_tests(rows: Rows) -> dict[str, Test]:
-    named = [
-        name
-        for name in rows.frame
-        if _STATUS.search(key(name)) and not words_in(name) & {"payment", "geocode"}
-    ]
-    tests = {name: says(_CLOSED, name) for name in named}
-    tests |= {name: says(f"{NO}|{_CLOSED}", name) for name in map(rows.find, _IS_OPEN) if name}
-    return {name: test for name, test in tests.items() if test(rows).any()}
-
-
-def _access_tests(rows: Rows) -> dict[str, Test]:
-    """Find the columns on access by their names, or by their mix of public and restricted rows."""
-    tests = {}
-    flags = set(map(rows.find, _IS_PUBLIC))
-    for name in rows.frame.columns.drop("geometry"):
-        if name not in flags and rows.frame[name].dtype.kind == "f":
-            continue
-        counts = rows.texts(name).value_counts()
-        phrases = {text: phrase(text) for text in counts.index}
-        public = [text for text, words in phrases.items() if _PUBLIC.search(words)]
-        closed = {text for text, words in phrases.items() if _RESTRICTED.search(words)}.difference(public)
-        is_labelled = bool(public) and counts[public].sum() >= LABELLED_SHARE * counts.sum()
-        is_evident = is_labelled and closed and not words_in(name) & (_OF_THE_SITE - {"user"} | _NOT_ACCESS)
-        if not (is_evident or name in flags or _ACCESS.search(key(name))):
-            continue
-        if name in flags or key(name) == "access":
-            closed |= {text for text, words in phrases.items() if re.fullmatch(NO, words)}
-        if is_labelled:
-            closed |= {text for text, words in phrases.items() if not _OPEN_TO_ALL.search(words)}.difference(
-                public
-            )
-        if closed:
-            tests[name] = _is_among(name, closed)
-    return tests
-
-
-def _is_among(column: str, texts: set[str]) -> Test:
-    return lambda rows: np.asarray(rows.texts(column).isin(texts), dtype=bool)
