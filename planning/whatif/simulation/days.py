@@ -6,10 +6,10 @@ from math import ceil
 import numpy as np
 
 from geo.arrays import Floats, Ints, stream
+from planning.station.events import HIGH, LOW, start_times
 from planning.station.queue import Queue
 from planning.study.settings import Study
 from planning.whatif.runs.job import Result
-from planning.whatif.simulation.station import HIGH, LOW, start_times
 
 NOWHERE = -1
 

@@ -9,9 +9,9 @@ from scipy import stats
 from geo.arrays import stacked
 from geo.errors import InputError
 from planning import Study, evaluate, plan, simulate
+from planning.station.events import start_times
 from planning.whatif.simulation.days import Days, simulate_days
 from planning.whatif.simulation.estimates import ratio_interval
-from planning.whatif.simulation.station import start_times
 
 FIGURES = ("requests", "rejection", "wait_high", "wait_low", "price", "kw", "utilisation")
 CLASSES = ("high", "low")
