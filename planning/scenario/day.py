@@ -1,6 +1,7 @@
 """The day's load: the cars plugged in at each hour, which is the arrivals convolved with their stays."""
 
 from functools import lru_cache
+from math import ceil
 
 import numpy as np
 
@@ -34,10 +35,10 @@ def day_load(study: Study, arrivals: Floats) -> Floats:
 
     ``arrivals`` has a row for each hour of the day.
     """
-    presence = sum(
+    mixed = sum(
         share * _presence(stay, study.stays_by_arrival, _weights(study)) for share, stay in _priorities(study)
     )
-    return np.asarray(presence @ arrivals)
+    return np.asarray(mixed @ arrivals)
 
 
 def _priorities(study: Study) -> list[tuple[float, float]]:
@@ -57,20 +58,29 @@ def _relative(rows: Stays | None, weights: tuple[float, ...]) -> Floats | None:
 
 @lru_cache(maxsize=64)
 def _presence(mean_h: float, rows: Stays | None, weights: tuple[float, ...]) -> Floats:
+    if (relative := _relative(rows, weights)) is not None:
+        return presence(mean_h * relative)
+    beyond = mean_h**2 * np.exp(-np.arange(HORIZON_H + 1) / mean_h)
+    return _wrapped(np.full(24, mean_h), np.tile(beyond, (24, 1)))
+
+
+def presence(stays_h: Floats) -> Floats:
     """Return the time that a car spends plugged in during each hour (rows), by its hour of arrival (columns).
 
-    It arrives at any moment of its hour. With G(x) = E[max(stay − x, 0)²] / 2, its time in the k-th hour
-    after that one is G(k − 1) − 2 G(k) + G(k + 1), and in that hour itself E[stay] − G(0) + G(1).
+    It arrives at any moment of its hour, and has any of that hour's row of ``stays_h``.
     """
-    relative, presence = _relative(rows, weights), np.empty((24, 24))
-    lags = np.arange(HORIZON_H + 1)
-    for hour in range(24):
-        if relative is None:
-            mean, beyond = mean_h, mean_h**2 * np.exp(-lags / mean_h)
-        else:
-            stays = mean_h * relative[hour]
-            mean, beyond = stays.mean(), (np.maximum(stays[:, None] - lags, 0) ** 2).mean(axis=0) / 2
-        by_lag = np.append(mean - beyond[0] + beyond[1], np.diff(beyond, 2))
-        wrapped = by_lag.reshape(-1, 24).sum(axis=0) + (mean - by_lag.sum()) / 24
-        presence[:, hour] = np.roll(np.maximum(wrapped, 0), hour)
-    return presence
+    lags = np.arange(min(24 * ceil(stays_h.max() / 24 + 1), HORIZON_H) + 1)
+    beyond = np.array([(np.maximum(row[:, None] - lags, 0) ** 2).mean(axis=0) / 2 for row in stays_h])
+    return _wrapped(stays_h.mean(axis=1), beyond)
+
+
+def _wrapped(mean_h: Floats, beyond: Floats) -> Floats:
+    """Return `presence` from each hour's mean stay, and G(k) = E[max(stay − k, 0)²] / 2 for k = 0, 1, …
+
+    A car spends G(k − 1) − 2 G(k) + G(k + 1) in the k-th hour after it comes, and E[stay] − G(0) + G(1)
+    in that hour itself.
+    """
+    by_lag = np.column_stack([mean_h - beyond[:, 0] + beyond[:, 1], np.diff(beyond, 2)])
+    wrapped = by_lag.reshape(24, -1, 24).sum(axis=1) + (mean_h - by_lag.sum(axis=1))[:, None] / 24
+    hour, arrival = np.indices((24, 24))
+    return np.asarray(np.maximum(wrapped[arrival, (hour - arrival) % 24], 0))

@@ -1,0 +1,1 @@
+"""Drivers' habits, fitted to a city's own charging sessions."""
