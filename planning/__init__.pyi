@@ -1,6 +1,8 @@
 from .api.plan import Plan as Plan
 from .api.plan import read_plan as read_plan
 from .api.planner import plan as plan
+from .calibration.calibrate import Calibration as Calibration
+from .calibration.calibrate import calibrate as calibrate
 from .methods.paper.policy import Policy as Policy
 from .methods.paper.policy import paper_policy as paper_policy
 from .methods.paper.scan import TargetPair as TargetPair

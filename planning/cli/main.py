@@ -20,6 +20,7 @@ BAD_INPUT, INTERRUPTED = 2, 130
 COMMANDS = {
     "plan": "Plan charging stations and distributed generation, year by year",
     "init": "Print a study file with every setting explained",
+    "calibrate": "Fit drivers' habits to logs of charging sessions",
     "grid": "Generate only the growing grid",
     "export": "Write one year's planned network as pandapower JSON",
     "evaluate": "Score your own stations, or an edited plan, beside the original",
