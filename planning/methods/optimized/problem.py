@@ -17,10 +17,9 @@ from planning.methods.supply import SupplyPrices
 from planning.scenario.model import Scenario
 from planning.station.pricing import congestion_price
 from planning.station.queue import Queue
-from planning.study.settings import Study
+from planning.station.sizes import rounded_down, usable_sizes
 
 UNITS = 2**40  # of load, in the larger of the whole city's requests and the largest station's λ*
-LARGEST = {True: 1000, False: 200}  # chargers with no max_chargers, by whether both classes stay alike
 TABLE_POINTS = 33
 NEARLY = 0.995  # the last few streets would take a station each
 
@@ -33,7 +32,7 @@ class Problem:
     city: City
     buses: Ints
     unit: float
-    sizes: Ints  # the numbers of chargers that a station can have
+    solved_as: Ints  # for each number of chargers, the size whose queue stands for it; 0 if none has it
     stations: float  # about how many a plan will have
     areas: Ints  # the places in an `Access` of the city and of the districts that have a floor
     best_access: list[Access]
@@ -90,10 +89,11 @@ class Problem:
         loads = np.append(points, (1 + 1e-9) / np.maximum(points, 1e-3))
         staying = congestion_price(study, loads, np.ones_like(loads))[1]
         tables = np.zeros((3, len(self.city.capacity), len(loads)))
-        for size, capacity in zip(self.sizes, rules.capacity(self.sizes, study.max_rejection), strict=True):
+        sizes = np.setdiff1d(self.solved_as, 0)
+        for size, capacity in zip(sizes, rules.capacity(sizes, study.max_rejection), strict=True):
             queue = rules.solve(size, loads * capacity * staying)
             tables[:, size] = staying, staying * (1 - queue.rejection), queue.utilisation
-        return tables.reshape(3, -1, 2, TABLE_POINTS)
+        return np.take(tables, self.solved_as, axis=1).reshape(3, -1, 2, TABLE_POINTS)
 
     def tables(self, diverted_served: float) -> tuple[Floats, Floats]:
         """Return the share of requests lost and the utilisation, for a guess at how diverted EVs fare."""
@@ -104,12 +104,14 @@ class Problem:
 def build_problem(scenario: Scenario, pool: Executor, *, stretch: float = 1.0) -> Problem:
     """Prepare a scenario. ``stretch`` lengthens the lists, for a plan that can afford few stations."""
     study, years, least = scenario.study, scenario.study.years, least_chargers(scenario)
-    largest = _largest_size(study, float(scenario.requests.sum(axis=1).max()))
+    usable = usable_sizes(study, float(scenario.requests.sum(axis=1).max()))
+    largest = int(usable[-1])
     most = np.minimum(scenario.existing + most_new_chargers(scenario), largest).clip(least[-1])
     most *= scenario.first_step < years
     sizes = np.union1d(np.arange(1, most[most > scenario.existing].max() + 1), most[most > 0])
-    capacity = np.zeros(max(sizes.max(), largest) + 1)
-    capacity[sizes] = Queue.of(study).capacity(sizes, study.max_rejection)
+    solved_as = np.zeros(max(sizes.max(), largest) + 1, dtype=np.int64)
+    solved_as[sizes] = rounded_down(sizes, usable)
+    capacity = Queue.of(study).capacity(solved_as, study.max_rejection)
     unit = max(float(scenario.requests.sum(axis=1).max()), capacity.max()) / UNITS
 
     buses, near = choose_sites(scenario, most, capacity, stretch, pool)
@@ -143,7 +145,9 @@ def build_problem(scenario: Scenario, pool: Executor, *, stretch: float = 1.0) -
         preferred_dg_kw=prices.preferred_dg_kw if prices.upgrade < np.inf else np.inf,
         max_dg_kw=prices.max_dg_kw,
     )
-    return Problem(scenario, city, buses, unit, sizes, stations, areas, _best_access(scenario, buses, opens))
+    return Problem(
+        scenario, city, buses, unit, solved_as, stations, areas, _best_access(scenario, buses, opens)
+    )
 
 
 def _best_access(scenario: Scenario, buses: Ints, opens: Ints) -> list[Access]:
@@ -154,13 +158,3 @@ def _best_access(scenario: Scenario, buses: Ints, opens: Ints) -> list[Access]:
         access_of(scenario, step, find_routes(scenario, first <= step))
         for step in range(scenario.study.years)
     ]
-
-
-def _largest_size(study: Study, requests: float) -> int:
-    """Return max_chargers, or less if a smaller station could take the whole city's requests."""
-    rules = Queue.of(study)
-    limit = study.max_chargers or LARGEST[rules.rate_high == rules.rate_low]
-    size = min(24, limit)
-    while size < limit and rules.capacity([size], study.max_rejection)[0] < requests:
-        size = min(size + size // 2, limit)
-    return size
