@@ -22,19 +22,19 @@ def stream(seed: int, stage: str) -> np.random.Generator:
     return np.random.default_rng([seed, zlib.crc32(stage.encode())])
 
 
-def compiled(function: Function, *, allocates: bool = True, inlining: Path | None = None) -> Function:
+def compiled(function: Function, *, allocates: bool = True, inlining: Sequence[Path] = ()) -> Function:
     """Compile with numba, cached on disk. The result releases the GIL, so threads can share the work.
 
     A function that ``allocates`` nothing is spared reference counting, through numba's private option
     ``_nrt``: counting makes the search six times slower. A test holds that the option still works.
 
     Numba's cache notices changes to the function's own file alone. So one that is ``inlining`` code from
-    a folder is cached under a name that holds that folder's checksum.
+    other files is cached under a name that holds their checksum.
     """
     import numba
 
-    if inlining is not None:
-        sources = b"".join(path.read_bytes() for path in sorted(inlining.glob("*.py")))
+    if inlining:
+        sources = b"".join(path.read_bytes() for path in inlining)
         function.__qualname__ += f"_{zlib.crc32(sources):08x}"
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": allocates}
     try:

@@ -112,3 +112,16 @@ def test_sites_on_one_bus_of_oberrhein_share_its_headroom(shared, check_plan, tm
     pandapower.runpp(net := result.to_pandapower(last["year"]), numba=False)
     assert net.res_bus["vm_pu"].min() >= 0.95 - 1e-6
     assert max(net.res_line["loading_percent"].max(), net.res_trafo["loading_percent"].max()) <= 100.001
+
+
+def test_dundee_keeps_within_its_substations_headroom(shared, check_plan, tmp_path):
+    files = {
+        "boundary": "dundee/wards.json",
+        "demand": "dundee/output_areas.json",
+        "hosting": "dundee/ssen_headroom.csv",
+    }
+    result = planned(shared, check_plan, tmp_path, files, "--demand-field=Popcount")
+    supply = result.layers["supply"].merge(result.buses[["bus_id", "hosting_id"]])
+    full = result.layers["hosting"].query("spare_kw == 0")["hosting_id"]
+    assert result.targets_met
+    assert set(supply["limit"][supply["hosting_id"].isin(full)]) == {"hosting"}

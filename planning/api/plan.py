@@ -79,12 +79,13 @@ class Plan(Record):
         return plan_map(self)
 
     def to_pandapower(self, year: int) -> Any:
-        """Return a year's network, with its new chargers and DG, as a pandapower net."""
+        """Return a year's network, with its new chargers and their supply, as a pandapower net."""
         from grid.export import to_pandapower
 
         step, scenario, allocation = step_of(self, year), restore_scenario(self), restore_allocation(self)
         draw = charging_kw(scenario, allocation.chargers[step])
-        return to_pandapower(scenario.grid, year, charging_kw=draw, dg_kw=allocation.dg_kw[step])
+        parts = {name: kw[step] for name, kw in vars(allocation.supply).items() if name != "upgrade_kw"}
+        return to_pandapower(scenario.grid, year, charging_kw=draw, dg_kw=parts.pop("generator_kw"), **parts)
 
     def write(self, folder: str | Path, *, log: Log | None = None) -> None:
         """Write the plan's files. An earlier plan in the folder is replaced whole, or not at all."""

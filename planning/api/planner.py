@@ -2,6 +2,7 @@
 
 from geo.log import Log
 from planning.api.plan import Plan
+from planning.equipment.catalogue import sharing_warning
 from planning.evaluation.evaluator import Evaluation, evaluate_allocation
 from planning.methods.choice import propose
 from planning.methods.commitments import note_enlargements
@@ -25,6 +26,6 @@ def plan(study: Study | None = None, *, log: Log | None = None) -> Plan:
 def plan_from(evaluation: Evaluation, method: str, required_budget: float | None, log: Log) -> Plan:
     """Turn an evaluation into a plan. ``method`` says who made the allocation."""
     study, layers = evaluation.scenario.study, plan_layers(evaluation, log)
-    for caution in access_cautions(study, layers):
+    for caution in filter(None, [*access_cautions(study, layers), sharing_warning(study)]):
         log.warn(caution)
     return Plan(study, summarise(evaluation, method, required_budget, log), layers)

@@ -6,6 +6,7 @@ import numpy as np
 
 from geo.arrays import Floats
 from planning.allocation import Allocation
+from planning.equipment.parts import part_prices
 from planning.scenario.model import Scenario
 from planning.study.settings import Study
 
@@ -20,6 +21,8 @@ class Costs:
     chargers: Floats
     upgrades: Floats
     dg: Floats
+    solar: Floats
+    batteries: Floats
 
     @property
     def by_bus(self) -> Floats:
@@ -29,9 +32,7 @@ class Costs:
     @property
     def yearly(self) -> Floats:
         """Each year's whole cost."""
-        return np.asarray(
-            sum(part.sum(axis=1) for part in (self.sites, self.chargers, self.upgrades, self.dg))
-        )
+        return np.asarray(sum(part.sum(axis=1) for part in vars(self).values()))
 
     @property
     def total(self) -> float:
@@ -49,11 +50,17 @@ def opening_costs(scenario: Scenario) -> Floats:
 def costs_of(scenario: Scenario, allocation: Allocation) -> Costs:
     """Price what each year adds."""
     study, existing = scenario.study, scenario.existing[None]
+    bought = {
+        part: price * np.diff(getattr(allocation.supply, part), axis=0, prepend=0)
+        for part, price in part_prices(study).items()
+    }
     return Costs(
         sites=opening_costs(scenario) * np.diff(allocation.chargers > 0, axis=0, prepend=existing > 0),
         chargers=study.charger_cost * np.diff(allocation.chargers, axis=0, prepend=existing),
-        upgrades=(study.upgrade_cost_per_kw or 0.0) * np.diff(allocation.upgrade_kw, axis=0, prepend=0),
-        dg=study.dg_cost_per_kw * np.diff(allocation.dg_kw, axis=0, prepend=0),
+        upgrades=bought["upgrade_kw"],
+        dg=bought["generator_kw"],
+        solar=bought["solar_kw"],
+        batteries=bought["battery_kw"] + bought["battery_kwh"],
     )
 
 

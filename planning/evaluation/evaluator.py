@@ -8,7 +8,7 @@ from geo.homes import homes_along_streets
 from geo.log import Log
 from grid.limits import Limits
 from grid.powerflow import Flow, PowerFlow
-from planning.allocation import Allocation, charging_kw
+from planning.allocation import Allocation
 from planning.evaluation.costs import Costs, costs_of, discount_factors
 from planning.evaluation.service import Service, serve
 from planning.scenario.model import Scenario
@@ -38,8 +38,8 @@ class Evaluation:
 
 
 def evaluate_allocation(scenario: Scenario, allocation: Allocation, log: Log | None = None) -> Evaluation:
-    """Score an allocation. The power flow has all new chargers at full power and DG at its rating."""
-    net_kw = charging_kw(scenario, allocation.chargers) - allocation.dg_kw
+    """Score an allocation. The power flow has each bus at its largest draw from the grid."""
+    net_kw = allocation.supply.grid_kw
     service, flows, limits = [], [], []
     for step, year in enumerate((log or Log()).track(scenario.years, "Evaluating the plan")):
         service.append(serve(scenario, step, allocation.chargers[step]))

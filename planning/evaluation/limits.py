@@ -9,8 +9,8 @@ from planning.allocation import charging_kw, room_for_chargers
 from planning.evaluation.costs import overspending, spending_caps
 from planning.evaluation.evaluator import Evaluation
 from planning.evaluation.unmet import Unmet, bus_ids, bus_names, places_have
-
-NOISE_KW = 1e-6
+from planning.scenario.pools import NOISE_KW
+from planning.study.settings import supply_options
 
 
 def broken_limits(evaluation: Evaluation) -> list[Unmet]:
@@ -45,13 +45,16 @@ def _limits_at_buses(
         yield "max_chargers", crowded & (room == most), chargers, most, f"over {most} chargers"
     if (most_kw := study.max_dg_kw) is not None:
         yield "max_dg_kw", dg_kw > most_kw + NOISE_KW, dg_kw, most_kw, f"over {most_kw:,g} kW of DG"
-    lacking = (
-        charging_kw(scenario, chargers) - scenario.grid.headroom_kw - dg_kw - allocation.upgrade_kw[step]
+    supply, grid_kw = allocation.supply, allocation.supply.grid_kw[step]
+    if "generator" not in supply_options(study):
+        yield "supply", dg_kw > 0, dg_kw, 0, "generators, which supply does not allow"
+    for pools in scenario.pools:
+        over = pools.overdrawing(grid_kw)
+        yield pools.name, over > 0, over, 0, f"more load than {pools.owner} can share out"
+    lacking = np.maximum(
+        grid_kw - scenario.grid.headroom_kw - supply.upgrade_kw[step],
+        charging_kw(scenario, chargers) - grid_kw - dg_kw - supply.battery_kw[step],
     )
-    drawn = (charging_kw(scenario, chargers) - dg_kw).clip(0)
-    for pool in scenario.pools:
-        over = (pool.total(drawn) - pool.spare_kw)[pool.of_bus] * (pool.of_bus >= 0) * (drawn > 0)
-        yield pool.name, over > NOISE_KW, over, 0, f"more load than {pool.owner} can share out"
     yield "headroom", lacking > NOISE_KW, lacking, 0, "more charging load than supply"
     low, overloaded = evaluation.limits[step].broken(flow)
     yield "min_voltage_pu", low, flow.voltage_pu, study.min_voltage_pu, "too low a voltage"

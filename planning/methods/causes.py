@@ -121,6 +121,8 @@ class Inquiry:
                 )
                 most = f"{study.max_dg_kw:,g} kW of DG a bus"
                 return f"The grid has too little headroom, with at most {most}: raise max_dg_kw.{weak}"
+            case "supply":
+                return "The grid and the supply that is allowed cannot feed them: add generator to supply."
             case "sites":
                 return "Add sites there."
         return f"Loosen {setting}, which rules out the places that are needed."

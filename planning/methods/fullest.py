@@ -8,13 +8,14 @@ import numpy as np
 
 from geo.arrays import Bools, Floats, Ints
 from geo.words import share
-from planning.allocation import most_new_chargers
+from planning.allocation import has_ample_generators, most_new_chargers
 from planning.evaluation.routes import Routes, find_routes
 from planning.evaluation.service import Access, access_of
 from planning.evaluation.targets import Miss
 from planning.methods.supply import supply
 from planning.scenario.model import Scenario
 from planning.station.queue import Queue
+from planning.study.settings import supply_options
 
 LIFTED = {"max_dg_kw": None, "cutoff_share": 1.0, "max_chargers": None}  # the value that is no limit
 LARGEST = 200  # chargers that a station with no limit is tried with
@@ -23,12 +24,15 @@ LARGEST = 200  # chargers that a station with no limit is tried with
 def limits_of(scenario: Scenario) -> list[str]:
     """Return the settings, other than money, that limit what a plan can achieve."""
     barring = [name for name, buses in scenario.barred if buses.any()]
+    barring += ["supply"] * ("generator" not in supply_options(scenario.study))
     return barring + [name for name, lifted in LIFTED.items() if getattr(scenario.study, name) != lifted]
 
 
 def loosened(scenario: Scenario, settings: Collection[str]) -> Scenario:
     """Return the scenario without some of its limits."""
     study = scenario.study.replace(**{name: value for name, value in LIFTED.items() if name in settings})
+    if "supply" in settings:
+        study = study.replace(supply=("generator", *study.supply))
     if not set(settings) & set(dict(scenario.barred)):
         return replace(scenario, study=study)
     allowed = [scenario.has_region, *(~buses for name, buses in scenario.barred if name not in settings)]
@@ -42,7 +46,7 @@ class Fullest:
         self._scenario, self._steps = scenario, range(scenario.study.years)
         standing = scenario.first_step <= np.array(self._steps)[:, None]
         self._most: Ints = scenario.existing + standing * most_new_chargers(scenario).clip(max=LARGEST)
-        if scenario.study.max_dg_kw is not None:  # then the feeders may not carry them all
+        if not has_ample_generators(scenario.study):  # then the feeders may not carry them all
             self._most = supply(scenario, self._needed()).chargers
 
     @cached_property

@@ -13,7 +13,7 @@ from grid.limits import Limits
 from grid.powerflow import Flow, NoSolutionError, PowerFlow
 from grid.sensitivity import Sensitivity, feeder_labels
 from planning.scenario.model import Scenario
-from planning.scenario.pools import Pools
+from planning.scenario.pools import NOISE_KW, Pools
 
 NEW_ROWS = 2  # of each kind, for each feeder and look
 # A row's key is a line and its flow's direction, 1 or -1; a bus and VOLTAGE; or a pool and POOL upward.
@@ -83,6 +83,21 @@ class GridRows:
             gathered.setdefault(label[row.buses[0]], []).append(row)
         return [_block(rows) for rows in gathered.values()]
 
+    def over(self, buses: Ints, margin: float, isolated: Bools) -> tuple[sparse.csr_array, Floats]:
+        """Return the rows' weights for some buses, and their room as (years, rows), less a margin.
+
+        The rows of pools are exact, and need none. One more row leaves the ``isolated`` buses no room.
+        """
+        rows = [
+            *self.rows.values(),
+            Row(np.flatnonzero(isolated), np.ones(isolated.sum()), np.zeros(self.years)),
+        ]
+        entries = (np.concatenate([row.weights for row in rows]), np.concatenate([row.buses for row in rows]))
+        starts = np.cumsum([0, *(len(row.buses) for row in rows)])
+        weights = sparse.csr_array((*entries, starts), shape=(len(rows), len(isolated)))[:, buses]
+        kept = [1 if kind >= POOL else 1 - margin for _, kind in self.rows]
+        return weights, np.array([row.room_kw for row in rows]).T * [*kept, 1]
+
     def can_carry(self, net_kw: Floats) -> bool:
         """Return whether every year's limits hold with these draws, and learn nothing."""
         overdrawn = any(len(_overdrawn(pools, net_kw)) for pools in self._pools)
@@ -104,7 +119,7 @@ class GridRows:
             for pool in _overdrawn(pools, net_kw).tolist():
                 buses = np.flatnonzero(pools.of_bus == pool)
                 self.rows[pool, POOL + number] = Row(
-                    buses, np.ones(len(buses)), np.full(self.years, pools.spare_kw[pool])
+                    buses, np.ones(len(buses)), np.full(self.years, pools.spare_kw.iloc[pool])
                 )
                 breach[buses] = True
         return np.asarray(breach)
@@ -164,7 +179,7 @@ class GridRows:
 
 
 def _overdrawn(pools: Pools, net_kw: Floats) -> Ints:
-    return np.flatnonzero(np.any([pools.total(kw.clip(0)) > pools.spare_kw + 1e-7 for kw in net_kw], axis=0))
+    return np.flatnonzero(np.any([pools.excess_kw(kw) > NOISE_KW for kw in net_kw], axis=0))
 
 
 def _block(rows: list[Row]) -> Block:

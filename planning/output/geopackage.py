@@ -18,7 +18,7 @@ GEOMETRY_TYPES = {
     "boundary": "MultiPolygon", "regions": "MultiPolygon", "clusters": "MultiPolygon",
     "areas": "MultiPolygon", "districts": "MultiPolygon", "excluded": "MultiPolygon",
     "roads": "LineString", "coverage": "LineString", "lines": "LineString",
-    "buses": "Point", "stations": "Point", "dg": "Point",
+    "buses": "Point", "stations": "Point", "dg": "Point", "supply": "Point",
 }  # fmt: skip
 # A new file needs no journal on disk, and publishing flushes it once at the end.
 UNSYNCED = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
@@ -47,10 +47,12 @@ def write_layers(
 
 
 def read_layers(path: Path) -> dict[str, gpd.GeoDataFrame]:
-    """Read every layer that has geometry, and refuse a file of a newer format."""
+    """Read every layer that has geometry and the table of sun, and refuse a file of a newer format."""
     try:
         with gdal_path(path) as source:
-            names = [name for name, kind in pyogrio.list_layers(source) if kind is not None]
+            names = [
+                name for name, kind in pyogrio.list_layers(source) if kind is not None or name == "solar"
+            ]
             if names:
                 recorded = pyogrio.read_info(source, layer=names[0])["layer_metadata"] or {}
                 require_known_format(int(recorded.get("format_version", FORMAT_VERSION)), path)
@@ -82,6 +84,8 @@ def _require_complete(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> Non
     """GDAL builds the spatial index as it closes the file, and reports no failure then, as on a full disk."""
     with closing(sqlite3.connect(path)) as database:
         for name, frame in layers.items():
+            if not isinstance(frame, gpd.GeoDataFrame):
+                continue
             shapes = int((~(frame.geometry.to_numpy() == None) & ~frame.is_empty).sum())  # noqa: E711
             (indexed,) = database.execute(f'SELECT count(*) FROM "rtree_{name}_geom_rowid"').fetchone()
             if indexed != shapes:

@@ -13,8 +13,11 @@ from geo.arrays import Ints, Shapes
 from geo.coverage import stretches_in_reach
 from geo.log import Log
 from geo.regions import cluster_polygons, service_regions
+from planning.allocation import charging_kw
 from planning.evaluation.evaluator import Evaluation
+from planning.methods.binding import binding_limits, source_ids
 from planning.record.districts import district_names, district_rows
+from planning.record.schedule import STORAGE_PARTS
 from planning.scenario.model import Scenario, cluster_ids
 from planning.scenario.requests import sessions_a_day
 from planning.station.queue import Queue, ratio
@@ -44,7 +47,7 @@ def plan_layers(evaluation: Evaluation, log: Log) -> dict[str, gpd.GeoDataFrame]
             layers |= {f"{kind}_{year}": frame for kind, frame in zip(YEARLY_KINDS, frames, strict=True)}
     if scenario.districts is not None:
         layers["districts"] = district_rows(evaluation, scenario.districts)
-    return layers | {"coverage": _coverage(evaluation)}
+    return layers | {"coverage": _coverage(evaluation), "supply": _supply(evaluation)}
 
 
 def scenario_layers(scenario: Scenario) -> dict[str, gpd.GeoDataFrame]:
@@ -64,6 +67,11 @@ def scenario_layers(scenario: Scenario) -> dict[str, gpd.GeoDataFrame]:
     }
     if scenario.demand is not None:
         layers["demand"] = scenario.demand[["weight", "geometry"]].reset_index(drop=True)
+    for pools in (one for one in scenario.pools if one.name == "hosting"):
+        layers["buses"] = buses.assign(hosting_id=_text(pools.spare_kw.index.to_numpy(object)[pools.of_bus]))
+        layers["hosting"] = scenario.hosting
+    if scenario.sun is not None:
+        layers["solar"] = pd.DataFrame({"kw_per_kw": scenario.sun})
     if scenario.excluded is not None:
         layers["excluded"] = gpd.GeoDataFrame(geometry=[scenario.excluded], crs=scenario.area.crs)
     return layers
@@ -172,13 +180,30 @@ def _stations(evaluation: Evaluation, step: int) -> gpd.GeoDataFrame:
 
 
 def _dg(evaluation: Evaluation, step: int) -> gpd.GeoDataFrame:
-    kw = evaluation.allocation.dg_kw
-    buses = np.flatnonzero(kw[step])
-    added = kw[step] - (kw[step - 1] if step else 0)
+    supply, costs = evaluation.allocation.supply, evaluation.costs
+    kw, beside = supply.generator_kw, {name: getattr(supply, name)[step] for name in STORAGE_PARTS}
+    buses = np.flatnonzero(np.any([kw[step], *beside.values()], axis=0))
     return _at_buses(
         evaluation.scenario,
         buses,
         kw=kw[step, buses],
-        kw_added=added[buses],
-        cost=evaluation.costs.dg[step, buses],
+        kw_added=(kw[step] - (kw[step - 1] if step else 0))[buses],
+        cost=(costs.dg[step] + costs.solar[step] + costs.batteries[step])[buses],
+        **{name: values[buses] for name, values in beside.items()},
+    )
+
+
+def _supply(evaluation: Evaluation) -> gpd.GeoDataFrame:
+    scenario, allocation = evaluation.scenario, evaluation.allocation
+    step, buses = np.nonzero(allocation.chargers > scenario.existing)
+    return _at_buses(
+        scenario,
+        buses,
+        year=scenario.study.start_year + step,
+        name=_text(scenario.grid.buses["name"].to_numpy(object)[buses]),
+        feeder=_text(source_ids(scenario.grid)[buses]),
+        peak_kw=charging_kw(scenario, allocation.chargers)[step, buses],
+        headroom_kw=scenario.grid.headroom_kw[buses],
+        grid_kw=allocation.supply.grid_kw[step, buses],
+        limit=_text(binding_limits(evaluation)[step, buses]),
     )

@@ -13,7 +13,9 @@ from geo.errors import InputError
 from geo.road_graph import RoadGraph
 from grid.model import Grid
 from planning.allocation import Allocation
+from planning.equipment.catalogue import Equipment, peak_kw
 from planning.record.record import Record
+from planning.record.schedule import STORAGE_PARTS
 from planning.scenario.connecting import with_place_columns
 from planning.scenario.model import Scenario
 from planning.scenario.people import people_along_streets, people_at_buses
@@ -88,25 +90,38 @@ def restore_scenario(record: Record) -> Scenario:
         requests=requests,
         synthetic_roads=summary["roads"] == "synthetic",
         districts=districts,
+        hosting=layers.get("hosting"),
+        sun=layers["solar"]["kw_per_kw"].to_numpy(float) if "solar" in layers else None,
         excluded=None if excluded is None else excluded.union_all(),
         street_names=roads["name"].to_numpy(object) if "name" in roads else None,
     )
 
 
 def _grid(record: Record) -> Grid:
-    buses = record.layers["buses"].drop(columns=[*SCENARIO_COLUMNS, "district"], errors="ignore")
+    buses = record.layers["buses"].drop(
+        columns=[*SCENARIO_COLUMNS, "district", "hosting_id"], errors="ignore"
+    )
     buses["committed"] = buses.get("committed", False)
     return with_place_columns(Grid(buses, record.layers["lines"], record.summary["grid"] == "synthetic"))
 
 
 def restore_allocation(record: Record) -> Allocation:
     """Rebuild the allocation."""
-    return Allocation(
-        chargers=_by_bus(record, "stations", "chargers", np.int64),
-        dg_kw=_by_bus(record, "dg", "kw", float),
-        upgrade_kw=_by_bus(record, "stations", "upgrade_kw", float),
-        units=_by_bus(record, "stations", "units", np.int64),
+    chargers, generators = (
+        _by_bus(record, "stations", "chargers", np.int64),
+        _by_bus(record, "dg", "kw", float),
     )
+    buses = record.layers["buses"]
+    grid_kw = (chargers - buses["existing"].to_numpy()) * peak_kw(record.study) - generators
+    storage = {name: np.zeros(chargers.shape) for name in STORAGE_PARTS}
+    if (drawn := record.layers.get("supply")) is not None:  # format 1 has neither
+        rows = pd.Index(buses["bus_id"]).get_indexer(drawn["bus_id"])
+        grid_kw[drawn["year"].to_numpy(np.int64) - record.years[0], rows] = drawn["grid_kw"]
+        storage = {name: _by_bus(record, "dg", name, float) for name in STORAGE_PARTS}
+    supply = Equipment(
+        generators, _by_bus(record, "stations", "upgrade_kw", float), **storage, grid_kw=grid_kw
+    )
+    return Allocation(chargers, _by_bus(record, "stations", "units", np.int64), supply)
 
 
 def _by_bus(record: Record, kind: str, column: str, dtype: type) -> Any:

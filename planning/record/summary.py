@@ -8,6 +8,7 @@ from geo.log import Log
 from planning.evaluation.evaluator import Evaluation, street_access
 from planning.evaluation.limits import broken_limits
 from planning.methods.causes import missed_targets
+from planning.record.schedule import STORAGE_PARTS
 from planning.study.settings import FILE_SETTINGS, SETTINGS, Study, resolved
 
 FORMAT_VERSION = 2
@@ -78,6 +79,7 @@ def _year(evaluation: Evaluation, step: int) -> dict[str, Any]:
         "chargers": int(allocation.chargers[step].sum()),
         "dg_kw": float(allocation.dg_kw[step].sum()),
         "upgrade_kw": float(allocation.upgrade_kw[step].sum()),
+        **{name: float(getattr(allocation.supply, name)[step].sum()) for name in STORAGE_PARTS},
         "cost": float(evaluation.costs.yearly[step]),
         **{f"cost_{name}": float(part[step].sum()) for name, part in vars(evaluation.costs).items()},
         "rejection": service.rejection,

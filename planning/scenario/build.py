@@ -86,6 +86,8 @@ def populate(
         districts=city.districts,
         excluded=city.excluded,
         street_names=streets,
+        hosting=city.hosting,
+        sun=city.sun,
         barred=tuple(barred.items()),
         city=city,
     )

@@ -6,7 +6,7 @@ import geopandas as gpd
 import shapely
 
 from geo.area import Area
-from geo.arrays import Ints
+from geo.arrays import Floats, Ints
 from geo.errors import InputError
 from geo.junctions import build_road_graph
 from geo.log import Log
@@ -14,6 +14,7 @@ from geo.poisson import poisson_road_graph
 from geo.reading.boundary import read_area, read_sites, read_zones
 from geo.reading.demand import read_demand
 from geo.reading.districts import read_districts
+from geo.reading.hosting import read_hosting
 from geo.reading.roads import read_roads
 from geo.road_graph import RoadGraph
 from grid.model import Grid
@@ -21,6 +22,7 @@ from grid.synthetic.generate import generate_grid
 from planning.scenario.connecting import grid_design
 from planning.scenario.growth import bus_counts
 from planning.scenario.places import Places, read_real_places
+from planning.scenario.sun import sun_of
 from planning.study.settings import Study, read_options, warn_of_doubts
 
 HULL_MARGIN_M = 200  # around an imported grid that comes with no boundary
@@ -39,6 +41,8 @@ class City:
     places: Places | None = None
     districts: gpd.GeoDataFrame | None = None
     named_roads: gpd.GeoDataFrame | None = None
+    hosting: gpd.GeoDataFrame | None = None
+    sun: Floats | None = None
 
 
 def with_place_fetched(study: Study, log: Log) -> Study:
@@ -89,7 +93,7 @@ def read_city(study: Study, log: Log) -> City:
             )
             lines = lines.assign(can_host=True)
         roads, named = build_road_graph(lines, area, log=log), lines.dropna(subset="name").to_crs(area.crs)
-    demand = excluded = candidates = districts = None
+    demand = excluded = candidates = districts = hosting = None
     if study.demand is not None:
         demand = read_demand(
             study.demand, area, field=study.demand_field, table=study.demand_table, options=options, log=log
@@ -102,8 +106,22 @@ def read_city(study: Study, log: Log) -> City:
         districts = read_districts(
             study.districts, area, field=study.district_field, options=options, log=log
         )
+    if study.hosting is not None:
+        hosting = read_hosting(study.hosting, area, field=study.hosting_field, options=options, log=log)
     places = read_real_places(study, area, excluded, log)
-    return City(area, roads, network, demand, excluded, candidates, places, districts, named)
+    return City(
+        area,
+        roads,
+        network,
+        demand,
+        excluded,
+        candidates,
+        places,
+        districts,
+        named,
+        hosting,
+        sun_of(study, area, log),
+    )
 
 
 def grow_grid(study: Study, city: City, log: Log, *, counts: Ints | None = None) -> tuple[Grid, RoadGraph]:

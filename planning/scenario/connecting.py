@@ -11,7 +11,7 @@ from geo.road_graph import RoadGraph
 from grid.model import Grid
 from grid.services import with_places
 from grid.synthetic.design import GridDesign
-from planning.study.settings import Study
+from planning.study.settings import Study, supply_options
 
 ON_THE_BUS_M = 0.5  # less is the rounding of another CRS or format
 UNLIMITED_CHARGERS = 100  # that a place with no limit is connected for
@@ -86,5 +86,7 @@ def _as_buses(study: Study, grid: Grid, places: gpd.GeoDataFrame) -> gpd.GeoData
 def _most_kw(study: Study, grid: Grid, places: gpd.GeoDataFrame) -> Floats:
     """Return the most that each place can come to draw from the grid."""
     chargers = np.fmin(places["max_chargers"], study.max_chargers or UNLIMITED_CHARGERS)
-    headroom = _as_buses(study, grid, places)["capacity_kw"] if study.upgrade_cost_per_kw is None else np.inf
+    headroom = (
+        _as_buses(study, grid, places)["capacity_kw"] if "upgrade" not in supply_options(study) else np.inf
+    )
     return np.asarray(np.fmin(chargers * study.charger_kw, headroom), dtype=float)

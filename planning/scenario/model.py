@@ -16,7 +16,7 @@ from geo.spread import Spread
 from grid.model import Grid
 from planning.scenario.city import City
 from planning.scenario.people import People, ev_spread
-from planning.scenario.pools import Pools, host_pools
+from planning.scenario.pools import Pools, host_pools, hosting_pools
 from planning.scenario.requests import peak_requests
 from planning.study.settings import Study, access_targets
 
@@ -46,6 +46,8 @@ class Scenario:
         Each zone's requests an hour at the peak.
     committed
         The new chargers that every plan has, as (years, buses).
+    hosting, sun
+        A utility's spare capacity, and a year's hourly kW for each kW of solar.
     street_names
         Of each row of the roads.
     districts
@@ -73,6 +75,8 @@ class Scenario:
     districts: gpd.GeoDataFrame | None = None
     excluded: shapely.Geometry | None = None
     street_names: Shapes | None = None
+    hosting: gpd.GeoDataFrame | None = None
+    sun: Floats | None = None
     barred: tuple[tuple[str, Bools], ...] = ()
     city: City | None = None
 
@@ -99,7 +103,7 @@ class Scenario:
     @cached_property
     def pools(self) -> list[Pools]:
         """The limits on what buses draw together."""
-        return host_pools(self.grid)
+        return host_pools(self.grid) + hosting_pools(self.grid, self.hosting)
 
     @cached_property
     def node(self) -> Ints:
@@ -114,7 +118,9 @@ class Scenario:
     @cached_property
     def chargers_fed(self) -> Ints:
         """How many chargers each bus's headroom can feed."""
-        return np.floor(self.grid.headroom_kw / self.study.charger_kw + 1e-12).astype(np.int64)
+        return np.floor(
+            self.grid.headroom_kw / (self.study.shared_kw or self.study.charger_kw) + 1e-12
+        ).astype(np.int64)
 
     @cached_property
     def ev_spread(self) -> Spread:

@@ -12,6 +12,8 @@ from planning.scenario.model import Scenario
 from planning.scenario.people import people_at_buses
 from planning.scenario.requests import peak_requests
 
+ANY_SIZE = {"dg_unit_kw": None, "upgrade_unit_kw": None}
+
 
 def street(
     evs,
@@ -30,6 +32,7 @@ def street(
     count = evs.shape[1]
     study = Study(
         **{"years": len(evs), "start_year": 2030, "source_pu": 1.0, "effort": 0.2, "demand_at": "buses"}
+        | ANY_SIZE
         | settings
     )
     x = 500_000.0 + (500 * np.arange(count) if at_m is None else np.array(at_m))

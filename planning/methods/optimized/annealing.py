@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geo.arrays import Floats, Ints, stream
+from planning.allocation import charging_kw
 from planning.evaluation.costs import overspending
 from planning.evaluation.routes import Routes, find_routes
 from planning.evaluation.service import access_of, serve
@@ -17,7 +18,8 @@ from planning.methods.optimized.moves import MOVES_A_VISIT
 from planning.methods.optimized.problem import Problem
 from planning.methods.optimized.steering import Goal, Steering
 from planning.methods.optimized.worker import Round, Solution, Worker
-from planning.methods.supply import estimated_supply, net_kw, supply, unconstrained_supply
+from planning.methods.supply import estimated_supply, supply, unconstrained_supply
+from planning.study.settings import supply_options
 
 HOT, COLD = 0.7, 0.06  # temperatures, as shares of a charger's cost
 FIRMING = 0.08  # the last share of rounds, in which the limits harden
@@ -157,7 +159,7 @@ class Annealing:
         if not self._limits:
             return False
         known, chargers = len(self._limits.rows), problem.chargers(worker.state.size)
-        self._limits.look(net_kw(scenario, estimated_supply(scenario, chargers, self._limits)))
+        self._limits.look(estimated_supply(scenario, chargers, self._limits).supply.grid_kw)
         for worker in self._workers:
             worker.learn(self._limits)
         return len(self._limits.rows) > known
@@ -229,6 +231,9 @@ class Annealing:
 
     def _most_net_kw(self) -> Floats:
         """Return the most that each bus could draw from its feeder in any plan that the search prices."""
-        problem = self._problem
-        most = problem.chargers(np.repeat(problem.city.most[:, None], problem.years, axis=1))
-        return net_kw(problem.scenario, unconstrained_supply(problem.scenario, most))
+        problem, scenario = self._problem, self._problem.scenario
+        peak = charging_kw(
+            scenario, problem.chargers(np.repeat(problem.city.most[:, None], problem.years, axis=1))
+        )
+        may_upgrade = "upgrade" in supply_options(scenario.study)
+        return np.clip(peak, 0, np.inf if may_upgrade else scenario.grid.headroom_kw)

@@ -39,6 +39,18 @@ class Groups(NamedTuple):
     area: Ints  # besides the city; 0 for none
 
 
+class Relief(NamedTuple):
+    """A linear estimate of supply, which prices the feeders' limits. Relief is a station's own power."""
+
+    headroom_kw: Floats  # of each site
+    most_kw: Floats  # for each number of new chargers
+    charger_kw: float
+    unit_kw: float  # in which it comes; 0 for any amount
+    price: float
+    upgrade_price: float
+    preferred_kw: float  # how much of what a bus lacks is best covered by relief; upgrades cover the rest
+
+
 class City(NamedTuple):
     """What no move changes."""
 
@@ -49,17 +61,11 @@ class City(NamedTuple):
     existing: Ints
     least: Ints  # (sites, years): the chargers that exist or are committed
     most: Ints
-    headroom_kw: Floats
-    site_cost: Floats  # of opening
+    cost: Floats  # (sites, new chargers): of opening, the chargers and their supply, if no feeder binds
     capacity: Ints  # λ* for each number of chargers
     first_fit: Ints  # the fewest chargers that a load might need, by its leading bits
     shift: int
-    charger_kw: float
-    charger_cost: float
-    dg_cost: float
-    upgrade_cost: float
-    preferred_dg_kw: float
-    max_dg_kw: float
+    relief: Relief
 
 
 class Prices(NamedTuple):
@@ -77,7 +83,7 @@ class Prices(NamedTuple):
     per_breach: float  # a station over its λ* in one year
     per_excess: float  # a unit of load beyond λ*
     per_stranded: float  # a unit of load with no station in its list
-    per_grid_kw: float  # a kW beyond a line or voltage limit that no DG can relieve
+    per_grid_kw: float  # a kW beyond a line or voltage limit that nothing can relieve
 
 
 class State(NamedTuple):
@@ -137,5 +143,5 @@ class Feeders(NamedTuple):
     saved_value: Floats
     changed: Ints
     active: Ints  # scratch, like the rest
-    dg_kw: Floats
+    relief_kw: Floats
     upgrade_kw: Floats

@@ -1,5 +1,7 @@
 """What the feeders whose limits bind add to the search's objective."""
 
+import numpy as np
+
 from planning.methods.optimized.arrays import (
     KINDS,
     SPENT,
@@ -8,11 +10,12 @@ from planning.methods.optimized.arrays import (
     Feeders,
     Journal,
     Prices,
+    Relief,
     State,
     step,
 )
 from planning.methods.optimized.assignment import SITES
-from planning.methods.optimized.objective import lacking_kw_at, reprice_totals, supply_cost
+from planning.methods.optimized.objective import reprice_totals
 
 
 @step
@@ -85,41 +88,29 @@ def _price_feeder(
 ) -> float:
     """Return what a feeder's limits add to the objective.
 
-    Each broken row is relieved by DG at the stations where a kW of relief costs least. The final plan
-    replaces this greedy estimate by a linear programme.
+    Each broken row is relieved at the stations where a kW of relief costs least. The final plan
+    replaces this greedy estimate by a linear programme and the catalogue.
     """
-    first, years = feeders.site_start[feeder], state.load.shape[1]
+    first, years, relief = feeders.site_start[feeder], state.load.shape[1], city.relief
     width, count = feeders.site_start[feeder + 1] - first, 0
     for column in range(width):
-        if (
-            state.size[feeders.sites[first + column], years - 1]
-            > city.existing[feeders.sites[first + column]]
-        ):
-            feeders.active[count], feeders.dg_kw[count], feeders.upgrade_kw[count] = column, 0.0, 0.0
+        if _new_chargers(city, state, feeders.sites[first + column], years - 1):
+            feeders.active[count], feeders.relief_kw[count], feeders.upgrade_kw[count] = column, 0.0, 0.0
             count += 1
     value, before = 0.0, 0.0
     for year in range(years):
         for one in range(count):
-            site = feeders.sites[first + feeders.active[one]]
-            lacking = lacking_kw_at(city, site, state.size[site, year]) - feeders.upgrade_kw[one]
-            feeders.dg_kw[one] = max(feeders.dg_kw[one], min(lacking, city.preferred_dg_kw))
+            lacking = _lacking_kw(city, state, feeders.sites[first + feeders.active[one]], year)
+            own = _whole(relief, min(lacking - feeders.upgrade_kw[one], relief.preferred_kw))
+            feeders.relief_kw[one] = max(feeders.relief_kw[one], own)
         for row in range(feeders.row_start[feeder], feeders.row_start[feeder + 1]):
             weights = feeders.weight_start[feeder] + (row - feeders.row_start[feeder]) * width
             unrelieved = _relieve(
                 city, state, feeders, first, count, weights, feeders.room_kw[row, year], year
             )
             if unrelieved > 0:
-                value += prices.per_grid_kw * (city.charger_kw + unrelieved)
-        extra = 0.0
-        for one in range(count):
-            site = feeders.sites[first + feeders.active[one]]
-            lacking = lacking_kw_at(city, site, state.size[site, year])
-            feeders.upgrade_kw[one] = max(feeders.upgrade_kw[one], lacking - feeders.dg_kw[one])
-            extra += (
-                feeders.dg_kw[one] * city.dg_cost
-                + feeders.upgrade_kw[one] * city.upgrade_cost
-                - supply_cost(city, lacking)
-            )
+                value += prices.per_grid_kw * (relief.charger_kw + unrelieved)
+        extra = _extra_cost(city, state, feeders, first, count, year)
         if detail is not None:
             state.totals[SPENT * years + year] += extra - before - feeders.spent[feeder, year]
             state.totals[KINDS * years] += extra - before - feeders.spent[feeder, year]
@@ -140,7 +131,8 @@ def _relieve(
     room_kw: float,
     year: int,
 ) -> float:
-    """Add DG until one row holds, and return the kW that no DG can relieve."""
+    """Add relief until one row holds, and return the kW that nothing can relieve."""
+    relief = city.relief
     while True:
         excess, best, best_gain, best_kw = -room_kw, -1, 0.0, 0.0
         for one in range(count):
@@ -148,14 +140,44 @@ def _relieve(
                 feeders.sites[first + feeders.active[one]],
                 feeders.weights[weights + feeders.active[one]],
             )
-            draw = (state.size[site, year] - city.existing[site]) * city.charger_kw
-            excess += weight * (draw - feeders.dg_kw[one])
-            kw, price = min(draw, city.max_dg_kw) - feeders.dg_kw[one], city.dg_cost
-            unbuilt = draw - city.headroom_kw[site] - feeders.dg_kw[one] - feeders.upgrade_kw[one]
+            new = _new_chargers(city, state, site, year)
+            excess += weight * max(new * relief.charger_kw - feeders.relief_kw[one], 0.0)
+            kw, price = relief.most_kw[new] - feeders.relief_kw[one], relief.price
+            unbuilt = _lacking_kw(city, state, site, year) - feeders.relief_kw[one] - feeders.upgrade_kw[one]
             if unbuilt > 1e-9:
-                kw, price = min(kw, unbuilt), max(price - city.upgrade_cost, 0.0)  # DG in place of an upgrade
+                kw, price = min(kw, unbuilt), max(price - relief.upgrade_price, 0.0)  # in place of an upgrade
             if kw > 1e-9 and weight / (price + 1e-9) > best_gain:
                 best, best_gain, best_kw = one, weight / (price + 1e-9), kw
         if excess <= 1e-6 or best < 0:
             return excess if excess > 1e-6 else 0.0
-        feeders.dg_kw[best] += min(best_kw, excess / feeders.weights[weights + feeders.active[best]])
+        needed = excess / feeders.weights[weights + feeders.active[best]]
+        feeders.relief_kw[best] += _whole(relief, min(best_kw, needed))
+
+
+@step
+def _extra_cost(city: City, state: State, feeders: Feeders, first: int, count: int, year: int) -> float:
+    """Buy the upgrades that are still needed, and return what all costs beyond the supply with no limit."""
+    relief, extra = city.relief, 0.0
+    for one in range(count):
+        lacking = _lacking_kw(city, state, feeders.sites[first + feeders.active[one]], year)
+        feeders.upgrade_kw[one] = max(feeders.upgrade_kw[one], lacking - feeders.relief_kw[one])
+        own = _whole(relief, min(lacking, relief.preferred_kw))
+        extra += (feeders.relief_kw[one] - own) * relief.price
+        extra += (feeders.upgrade_kw[one] - max(lacking - own, 0.0)) * relief.upgrade_price
+    return extra
+
+
+@step
+def _new_chargers(city: City, state: State, site: int, year: int) -> int:
+    return int(state.size[site, year] - city.existing[site])
+
+
+@step
+def _lacking_kw(city: City, state: State, site: int, year: int) -> float:
+    peak_kw = _new_chargers(city, state, site, year) * city.relief.charger_kw
+    return float(max(peak_kw - city.relief.headroom_kw[site], 0.0))
+
+
+@step
+def _whole(relief: Relief, kw: float) -> float:
+    return float(np.ceil(kw / relief.unit_kw - 1e-12) * relief.unit_kw) if relief.unit_kw else kw

@@ -114,4 +114,5 @@ def _keep_if_best(state: State, detail: Detail | None, best: Ints, objective: fl
     return objective
 
 
-anneal = compiled(_anneal, allocates=False, inlining=Path(__file__).parent)
+_STEPS = ("arrays", "assignment", "feeders", "moves", "objective", "resizing")  # every file that is inlined
+anneal = compiled(_anneal, allocates=False, inlining=[Path(__file__).with_stem(name) for name in _STEPS])

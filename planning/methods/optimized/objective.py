@@ -21,17 +21,6 @@ STRANDED_LOSS = 1.5  # a driver with no station in the list floods a far one, wh
 
 
 @step
-def lacking_kw_at(city: City, site: int, size: int) -> float:
-    return float(max((size - city.existing[site]) * city.charger_kw - city.headroom_kw[site], 0.0))
-
-
-@step
-def supply_cost(city: City, lacking_kw: float) -> float:
-    dg_kw = min(lacking_kw, city.preferred_dg_kw)
-    return dg_kw * city.dg_cost + (lacking_kw - dg_kw) * city.upgrade_cost
-
-
-@step
 def _looked_up(table: Floats, size: int, load: int, capacity: int) -> float:
     """Interpolate in load / λ* up to λ*, and in its inverse beyond, where the price jumps."""
     above = int(load > capacity)
@@ -58,13 +47,6 @@ def _size_for(city: City, detail: Detail | None, site: int, year: int, load: int
 
 
 @step
-def _cost_of(city: City, site: int, size: int) -> float:
-    """Return what it costs to take a site from what exists there to a size, if no feeder binds."""
-    chargers = (size - city.existing[site]) * city.charger_cost
-    return float(city.site_cost[site] + chargers + supply_cost(city, lacking_kw_at(city, site, size)))
-
-
-@step
 def price_site(city: City, prices: Prices, state: State, detail: Detail | None, site: int) -> float:
     """Size a site for its loads, and return its part of the objective."""
     nowhere, value, built, size = site == len(city.most) - 1, 0.0, 0.0, city.existing[site]
@@ -75,7 +57,7 @@ def price_site(city: City, prices: Prices, state: State, detail: Detail | None, 
         elif year >= state.opening[site]:
             before, size = size, _size_for(city, detail, site, year, load, size)
             if size > before:
-                spent = _cost_of(city, site, size) - built
+                spent = city.cost[site, size - city.existing[site]] - built
                 built += spent
                 value += prices.weight[year] * spent
             if load > city.capacity[size]:

@@ -7,17 +7,18 @@ from functools import cached_property
 import numpy as np
 
 from geo.arrays import Bools, Floats, Ints
-from planning.allocation import least_chargers, most_new_chargers
+from planning.allocation import catalogue_of, least_chargers, most_new_chargers
+from planning.equipment.catalogue import Catalogue, peak_kw
 from planning.evaluation.costs import opening_costs
 from planning.evaluation.routes import find_routes
 from planning.evaluation.service import Access, access_of
-from planning.methods.optimized.arrays import City
+from planning.methods.optimized.arrays import City, Relief
 from planning.methods.optimized.layout import build_groups, choose_sites, likely_stations
-from planning.methods.supply import SupplyPrices
 from planning.scenario.model import Scenario
 from planning.station.pricing import congestion_price
 from planning.station.queue import Queue
 from planning.station.sizes import rounded_down, usable_sizes
+from planning.study.settings import supply_options
 
 UNITS = 2**40  # of load, in the larger of the whole city's requests and the largest station's λ*
 TABLE_POINTS = 33
@@ -62,7 +63,7 @@ class Problem:
     @cached_property
     def appeal(self) -> Floats:
         """How readily each site is tried. Good plans favour headroom, so moves to it are proposed more."""
-        headroom, least = self.city.headroom_kw, 0.04 + 10 / len(self.buses)
+        headroom, least = self.city.relief.headroom_kw, 0.04 + 10 / len(self.buses)
         ample = float(np.quantile(headroom, 0.85))
         return np.minimum(least + headroom / max(ample, 1e-9), 1)
 
@@ -124,7 +125,10 @@ def build_problem(scenario: Scenario, pool: Executor, *, stretch: float = 1.0) -
     units = np.floor(capacity / unit).astype(np.int64)
     shift = max(int(units.max()).bit_length() - 11, 0)
     first_fit = np.searchsorted(np.maximum.accumulate(units), np.arange(2049) << shift)
-    prices = SupplyPrices.of(study)
+    most_new, catalogue = int((most - scenario.existing)[buses].max()), catalogue_of(scenario)
+    headroom = scenario.grid.headroom_kw[buses]
+    cost = catalogue.costs(headroom, most_new) + study.charger_cost * np.arange(most_new + 1)
+    cost[:, 1:] += opening_costs(scenario)[buses, None]
     city = City(
         groups,
         near.start,
@@ -133,21 +137,24 @@ def build_problem(scenario: Scenario, pool: Executor, *, stretch: float = 1.0) -
         existing=np.append(scenario.existing[buses], 0),
         least=np.vstack([least.T[buses], np.zeros(years, dtype=np.int64)]),
         most=np.append(most[buses], 0),
-        headroom_kw=scenario.grid.headroom_kw[buses],
-        site_cost=opening_costs(scenario)[buses],
+        cost=np.maximum.accumulate(np.where(np.isfinite(cost), cost, 0), axis=1),
         capacity=units,
         first_fit=np.minimum(first_fit, len(units) - 1),
         shift=shift,
-        charger_kw=study.charger_kw,
-        charger_cost=study.charger_cost,
-        dg_cost=prices.dg,
-        upgrade_cost=study.upgrade_cost_per_kw or 0.0,
-        preferred_dg_kw=prices.preferred_dg_kw if prices.upgrade < np.inf else np.inf,
-        max_dg_kw=prices.max_dg_kw,
+        relief=_relief(catalogue, headroom, most_new),
     )
     return Problem(
         scenario, city, buses, unit, solved_as, stations, areas, _best_access(scenario, buses, opens)
     )
+
+
+def _relief(catalogue: Catalogue, headroom_kw: Floats, most_new: int) -> Relief:
+    study, price = catalogue.study, catalogue.relief_price
+    upgrade_price = study.upgrade_cost_per_kw if "upgrade" in supply_options(study) else None
+    most_kw = catalogue.most_relief_kw(np.arange(most_new + 1)).astype(float)
+    preferred_kw = np.inf if upgrade_price is None else float(most_kw[-1]) * (price < upgrade_price)
+    unit_kw = 0.0 if catalogue.has_battery else study.dg_unit_kw or 0.0
+    return Relief(headroom_kw, most_kw, peak_kw(study), unit_kw, price, upgrade_price or 0.0, preferred_kw)
 
 
 def _best_access(scenario: Scenario, buses: Ints, opens: Ints) -> list[Access]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geo.arrays import Floats
-from planning.evaluation.costs import spending_caps
+from planning.evaluation.costs import opening_costs, spending_caps
 from planning.evaluation.service import TOLERANCE
 from planning.methods.optimized.arrays import KINDS, SPENT, Prices
 from planning.methods.optimized.problem import Problem
@@ -44,10 +44,11 @@ class Steering:
         scenario, city, study = problem.scenario, problem.city, problem.scenario.study
         self._problem, self._goal = problem, goal
         self.money = slice(SPENT * problem.years, KINDS * problem.years + 1)  # among the totals
-        supply = min(city.dg_cost, city.upgrade_cost or np.inf) * city.charger_kw
-        site_cost = float(np.median(city.site_cost[problem.movable])) if problem.movable.any() else 0.0
-        self.charger = max(city.charger_cost + 0.1 * supply + 0.05 * site_cost, 1e-6)
-        self.station = max(site_cost + city.charger_cost + supply, 1e-6)
+        relief, openings = city.relief, opening_costs(scenario)[problem.buses]
+        supply = min(relief.price, relief.upgrade_price or np.inf) * relief.charger_kw
+        site_cost = float(np.median(openings[problem.movable])) if problem.movable.any() else 0.0
+        self.charger = max(study.charger_cost + 0.1 * supply + 0.05 * site_cost, 1e-6)
+        self.station = max(site_cost + study.charger_cost + supply, 1e-6)
         self._evs = np.maximum(problem.area_evs[0], 1)
         self._load = np.maximum(scenario.requests.sum(axis=1) / problem.unit, 1)
         self._charger_load = float((city.capacity / np.arange(len(city.capacity)).clip(1)).max())
@@ -82,7 +83,7 @@ class Steering:
         hardness = 2 * (EXACT if exact else 10**firmness)
         breach, excess = hardness * self.station, hardness * self.station / self._charger_load
         stranded = 2 * breach * len(problem.city.groups.area) / self._load.min()
-        grid_kw = breach / problem.city.charger_kw
+        grid_kw = breach / problem.city.relief.charger_kw
         per_load, per_ev = NO_LIMIT, np.full(problem.years, EXACT * self.station / self._felt_evs)
         if self._goal.rationed:
             per_load = SHORTFALL_PRICE * self.station / self._charger_load

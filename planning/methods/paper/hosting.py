@@ -6,11 +6,13 @@ import numpy as np
 
 from geo.arrays import Bools, Floats, Ints
 from planning.allocation import most_new_chargers
+from planning.equipment.catalogue import peak_kw
 from planning.evaluation.costs import ROUNDING, opening_costs
 from planning.methods.grid_rows import GridRows
 from planning.methods.paper.stations import Sites
 from planning.methods.supply import MARGIN, MAX_LOOKS, PATIENCE
 from planning.scenario.model import Scenario
+from planning.study.settings import supply_options
 
 
 def find_sites(scenario: Scenario, limits: GridRows) -> Sites:
@@ -21,9 +23,10 @@ def find_sites(scenario: Scenario, limits: GridRows) -> Sites:
     chargers = _carried(scenario, full_size(scenario), limits)
     has_candidate = np.bincount(scenario.cluster, chargers * (scenario.first_step == 0)) > 0
     self_fed = ~has_candidate[scenario.cluster] & (chargers == 0) & (most_new_chargers(scenario) > 0)
+    self_fed &= "generator" in supply_options(scenario.study)
     # A DG unit is the bus's headroom, L − P_R. Where a station has another size, it is the station's load.
     usual, chargers = (chargers == scenario.chargers_fed) & ~self_fed, chargers + self_fed
-    unit_kw = np.where(usual, scenario.grid.headroom_kw, chargers * scenario.study.charger_kw)
+    unit_kw = np.where(usual, scenario.grid.headroom_kw, chargers * peak_kw(scenario.study))
     return _sites(scenario, chargers, unit_kw, self_fed)
 
 
@@ -43,7 +46,7 @@ def affordable(scenario: Scenario, sites: Sites, caps: Floats) -> Sites:
 
 def eased(scenario: Scenario, sites: Sites, buses: Bools) -> Sites:
     """Relieve some buses' feeders: stop their DG from exporting, or else halve their stations."""
-    charger_kw, buses = scenario.study.charger_kw, buses & ~sites.self_fed
+    charger_kw, buses = peak_kw(scenario.study), buses & ~sites.self_fed
     exports = (sites.dg_unit_kw > sites.chargers * charger_kw)[buses].any()
     chargers = np.where(buses & ~exports, sites.chargers // 2, sites.chargers)
     unit_kw = np.where(buses, chargers * charger_kw, sites.dg_unit_kw)
@@ -52,7 +55,8 @@ def eased(scenario: Scenario, sites: Sites, buses: Bools) -> Sites:
 
 def _sites(scenario: Scenario, chargers: Ints, unit_kw: Floats, self_fed: Bools) -> Sites:
     most = np.where(chargers > 0, most_new_chargers(scenario) // np.maximum(chargers, 1), 0)
-    if (most_dg_kw := scenario.study.max_dg_kw) is not None:
+    most_dg_kw = scenario.study.max_dg_kw if "generator" in supply_options(scenario.study) else 0
+    if most_dg_kw is not None:
         dg_units = np.floor(most_dg_kw / np.where(chargers > 0, unit_kw, 1) + 1e-12)
         most = np.minimum(most, dg_units + ~self_fed).astype(np.int64)
     return Sites(chargers, unit_kw, self_fed, most)
@@ -60,7 +64,7 @@ def _sites(scenario: Scenario, chargers: Ints, unit_kw: Floats, self_fed: Bools)
 
 def _carried(scenario: Scenario, wanted: Ints, limits: GridRows) -> Ints:
     """Share out what the feeders can carry, by year and impact factor, until the AC power flow agrees."""
-    charger_kw = (scenario.first_step <= np.arange(limits.years)[:, None]) * scenario.study.charger_kw
+    charger_kw = (scenario.first_step <= np.arange(limits.years)[:, None]) * peak_kw(scenario.study)
     if not limits.look(wanted * charger_kw).any():
         return wanted
     impact = np.zeros(len(wanted))

@@ -14,7 +14,6 @@ from planning.methods.paper.ladders import losses
 from planning.methods.paper.policy import Policy, solve_policy
 from planning.methods.paper.scan import Scan, TargetPair
 from planning.methods.paper.stations import Sites, allocation_of
-from planning.methods.supply import net_kw
 from planning.scenario.model import Scenario
 
 FEW_SITES = 0.1  # a share of the allowed buses
@@ -68,7 +67,7 @@ class Builder:
         sites = self._sites
         while True:
             run = self._years(affordable(self._scenario, sites, caps), caps, policy)
-            if not (broken := self._limits.look(net_kw(self._scenario, run.allocation))).any():
+            if not (broken := self._limits.look(run.allocation.supply.grid_kw)).any():
                 return run
             sites = eased(self._scenario, sites, broken)
 

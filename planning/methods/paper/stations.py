@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geo.arrays import Bools, Floats, Ints
-from planning.allocation import Allocation
+from planning.allocation import Allocation, firm_supply
 from planning.evaluation.costs import opening_costs
 from planning.scenario.model import Scenario
 
@@ -51,4 +51,6 @@ def cost_of(scenario: Scenario, sites: Sites, units: Ints) -> float:
 def allocation_of(scenario: Scenario, sites: Sites, units: Ints) -> Allocation:
     """Turn each year's new ``units`` into an allocation. Existing chargers join a bus's first station."""
     chargers = scenario.existing + units * sites.chargers
-    return Allocation(chargers, calc_dg(sites, units), np.zeros(units.shape), np.maximum(units, chargers > 0))
+    return Allocation(
+        chargers, np.maximum(units, chargers > 0), firm_supply(scenario, chargers, calc_dg(sites, units), 0.0)
+    )

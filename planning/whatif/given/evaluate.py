@@ -18,6 +18,7 @@ from planning.api.plan import Plan, as_plan
 from planning.api.planner import plan_from
 from planning.evaluation.costs import ROUNDING, costs_of
 from planning.evaluation.evaluator import evaluate_allocation
+from planning.methods.fullest import loosened
 from planning.methods.supply import supply
 from planning.output.gdal_paths import gdal_path
 from planning.record.restore import restore_allocation, restore_scenario
@@ -127,8 +128,8 @@ def _unedited(plan: Plan, scenario: Scenario, chargers: Ints) -> Allocation | No
 
 
 def _supplied(scenario: Scenario, chargers: Ints) -> Allocation:
-    """Feed every charger, even if that takes more DG than max_dg_kw: the summary then reports the breach."""
+    """Feed every charger, even with generators that the study forbids. The summary reports that."""
     allocation = supply(scenario, chargers)
     if np.array_equal(allocation.chargers, chargers):
         return allocation
-    return supply(replace(scenario, study=scenario.study.replace(max_dg_kw=None)), chargers)
+    return supply(loosened(scenario, ["max_dg_kw", "supply"]), chargers)

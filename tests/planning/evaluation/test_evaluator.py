@@ -4,16 +4,17 @@ import numpy as np
 import pytest
 from street import ERLANG, erlang_b, street
 
-from planning.allocation import Allocation
+from planning.allocation import Allocation, firm_supply
 from planning.evaluation.evaluator import evaluate_allocation
 from planning.evaluation.limits import broken_limits
 from planning.evaluation.service import serve
 from planning.methods.causes import missed_targets
 
 
-def built(chargers, dg_kw=0.0, upgrade_kw=0.0):
+def scored(scenario, chargers, dg_kw=0.0, upgrade_kw=0.0):
     chargers = np.atleast_2d(chargers)
-    return Allocation.of(chargers, np.zeros(chargers.shape) + dg_kw, np.zeros(chargers.shape) + upgrade_kw)
+    supply = firm_supply(scenario, chargers, np.array(dg_kw), np.array(upgrade_kw))
+    return evaluate_allocation(scenario, Allocation.of(chargers, supply))
 
 
 def test_drivers_take_the_nearest_station_and_a_tie_goes_to_the_first():
@@ -49,7 +50,7 @@ def test_pooled_drivers_spread_by_chargers_and_a_cluster_with_none_loses_all():
 
 
 def test_with_no_evs_all_is_well_and_with_no_station_all_is_lost():
-    empty, unserved = (evaluate_allocation(street([evs, 0], **ERLANG), built([0, 0])) for evs in (0, 3))
+    empty, unserved = (scored(street([evs, 0], **ERLANG), [0, 0]) for evs in (0, 3))
     assert (empty.service[0].access, empty.service[0].rejection, missed_targets(empty, "optimized")) == (
         1,
         0,
@@ -63,7 +64,7 @@ def test_each_year_pays_for_what_it_adds_and_existing_chargers_are_free():
     scenario = street(
         [[1, 1], [1, 1]], existing=np.array([2, 0]), upgrade_cost_per_kw=300, dg_cost_per_kw=1000
     )
-    scores = evaluate_allocation(scenario, built([[3, 0], [3, 2]], [[0, 0], [5, 0]], [[0, 0], [0, 10]]))
+    scores = scored(scenario, [[3, 0], [3, 2]], [[0, 0], [5, 0]], [[0, 0], [0, 10]])
     second = 10_000 + 2 * 6000 + 5 * 1000 + 10 * 300
     assert scores.costs.yearly.tolist() == [6000, second]
     assert scores.present_cost == pytest.approx(6000 + second / 1.05)
@@ -71,14 +72,12 @@ def test_each_year_pays_for_what_it_adds_and_existing_chargers_are_free():
 
 def test_the_power_flow_takes_new_chargers_less_dg():
     scenario = street([0, 1], r_ohm=10.0, existing=np.array([0, 4]), charger_kw=100)
-    flow = evaluate_allocation(scenario, built([0, 9], [0, 200])).flows[0]
+    flow = scored(scenario, [0, 9], [0, 200]).flows[0]
     assert flow.min_voltage_pu == pytest.approx((1 + np.sqrt(1 - 4 * 0.3 * 10 / 10**2)) / 2)
 
 
 def test_misses_say_where_and_by_how_much():
-    scores = evaluate_allocation(
-        street([1, 0, 0, 0, 9], **ERLANG, pricing=False, min_utilisation=0.9), built([1, 0, 0, 0, 20])
-    )
+    scores = scored(street([1, 0, 0, 0, 9], **ERLANG, pricing=False, min_utilisation=0.9), [1, 0, 0, 0, 20])
     station, floor = missed_targets(scores, "given")
     assert (station.target, station.where, station.value, station.wanted) == (
         "rejection",
@@ -98,14 +97,14 @@ def test_misses_say_where_and_by_how_much():
         ({"candidate": False}, "candidates"),
         ({"max_chargers": 4}, "max_chargers"),
         ({"max_dg_kw": 4}, "max_dg_kw"),
+        ({"supply": "battery"}, "supply"),
         ({"headroom_kw": 49}, "headroom"),
         ({"r_ohm": 100.0}, "min_voltage_pu"),
         ({"max_a": 2.0}, "line_current"),
     ],
 )
 def test_each_hard_limit_is_checked(settings, limit):
-    allocation = built([0, 5], [0, 5])
-    assert broken_limits(evaluate_allocation(street([0, 1]), allocation)) == []
-    assert [
-        miss.target for miss in broken_limits(evaluate_allocation(street([0, 1], **settings), allocation))
-    ] == [limit]
+    assert broken_limits(scored(street([0, 1]), [0, 5], [0, 5])) == []
+    assert [miss.target for miss in broken_limits(scored(street([0, 1], **settings), [0, 5], [0, 5]))] == [
+        limit
+    ]

@@ -1,3 +1,6 @@
+import itertools
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from street import street
@@ -7,6 +10,7 @@ from grid.sensitivity import Sensitivity
 from planning import Study
 from planning.evaluation.evaluator import evaluate_allocation
 from planning.evaluation.limits import broken_limits
+from planning.methods.binding import binding_limits
 from planning.methods.supply import supply
 from planning.scenario.build import build_scenario
 
@@ -88,3 +92,37 @@ def test_sensitivities_match_differences_of_the_power_flow():
         )
         rise = linear.active_loading(flow)[0][line] - linear.active_loading(base)[0][line]
         assert rise == pytest.approx(rises[loaded], abs=0.05 * np.abs(rises).max())
+
+
+def test_generators_and_upgrades_come_in_whole_units():
+    allocation = supplied([[0, 3], [0, 10]], max_a=30.0, dg_unit_kw=100, upgrade_unit_kw=75)
+    assert allocation.dg_kw[:, 1].tolist() == [0, 500]  # the line carries 520 kW
+    assert allocation.upgrade_kw[:, 1].tolist() == [300, 450]
+    assert allocation.supply.grid_kw[:, 1].tolist() == [300, 500]
+
+
+@pytest.mark.parametrize("spare_kw", [0, 100, 160, 349, 450])
+def test_stations_that_share_a_hosting_limit_get_the_fewest_whole_generators(spare_kw):
+    scenario = street([0, 0, 0], charger_kw=150, dg_unit_kw=100)
+    hosting = scenario.area.to_frame().assign(hosting_id="F1", spare_kw=spare_kw)
+    scenario = replace(scenario, hosting=hosting)
+    scores = evaluate_allocation(scenario, supply(scenario, np.array([[1, 1, 1]])))
+    ways = [np.array(units) * 100 for units in itertools.product(range(3), repeat=3)]
+    assert broken_limits(scores) == []
+    assert scores.allocation.dg_kw.sum() == min(
+        kw.sum() for kw in ways if (150 - kw).clip(0).sum() <= spare_kw
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "limit"),
+    [
+        ({"headroom_kw": 1000}, "none"),
+        ({}, "headroom"),
+        ({"max_a": 30.0}, "line"),
+        ({"r_ohm": 10.0}, "voltage"),
+    ],
+)
+def test_the_limit_that_binds_is_named(settings, limit):
+    scenario = street([0, 0], **FAST | settings)
+    assert binding_limits(evaluate_allocation(scenario, supply(scenario, np.array([[0, 10]]))))[0, 1] == limit

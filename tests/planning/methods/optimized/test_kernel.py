@@ -16,7 +16,7 @@ from planning.methods.grid_rows import GridRows
 from planning.methods.optimized.problem import build_problem
 from planning.methods.optimized.steering import Goal, Steering
 from planning.methods.optimized.worker import Round, Solution, Worker
-from planning.methods.supply import net_kw, unconstrained_supply
+from planning.methods.supply import unconstrained_supply
 from planning.scenario.build import build_scenario
 
 
@@ -85,7 +85,7 @@ def test_undone_moves_leave_no_trace_on_a_binding_grid(rationed):
     problem, goal = prepared(scenario), Goal(discount_factors(scenario.study), rationed=rationed)
     limits, worker = GridRows(scenario), Worker(problem, goal.resizing)
     shaken(problem, worker, goal)
-    limits.look(net_kw(scenario, unconstrained_supply(scenario, problem.chargers(worker.state.size))))
+    limits.look(unconstrained_supply(scenario, problem.chargers(worker.state.size)).supply.grid_kw)
     assert limits.rows
     worker.learn(limits)
     solution, prices, rest = shaken(problem, worker, goal)

@@ -45,7 +45,15 @@ def test_finds_the_exhaustive_optimum(real_places):
 
 def test_equals_a_milp_solved_to_optimality():
     scenario = build_scenario(
-        Study(radius_km=0.9, buses=16, years=2, max_chargers=10, access_m=600, demand_at="buses")
+        Study(
+            radius_km=0.9,
+            buses=16,
+            years=2,
+            max_chargers=10,
+            access_m=600,
+            demand_at="buses",
+            dg_unit_kw=None,
+        )
     )
     _, bound = rivals.full_milp(scenario, 300)
     assert planned(scenario)[0].present_cost == pytest.approx(bound, rel=1e-6)
