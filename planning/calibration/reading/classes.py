@@ -15,7 +15,7 @@ STATED = {"ac": r"\bac\b|wechselstrom|alternatif", "dc": r"\bdc(fc)?\b|gleichstr
 IMPLIED = {
     "ac": r"\b(typ|type|t|level|l) [12]\b|\b(type|t) (3|e|f|ef)\b|\b(te|ef)\b|j 1772|mennekes|schuko|domesti"
     r"|slow|lente?\b|normal|standard|accelere|\bsemi|\bnema",
-    "dc": r"ccs|cha ?de ?mo|combo|rapid|raption|schnell|hpc|ultra|supercharg|\b(level|l) 3\b",
+    "dc": r"ccs|ch ?a ?de ?mo|combo|rapid|raption|schnell|hpc|ultra|supercharg|\b(level|l) 3\b",
 }
 
 

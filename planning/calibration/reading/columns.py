@@ -25,11 +25,12 @@ PERSONAL = (
     r"|nutzer|kunde|fahrer|fahrzeug|karte|vertrag|wohn|plz|postleit|kennzeich"
 )
 START = (
-    r"\b(connect(ed|ion)?|plug(ged)? ?in|arriv\w*|ankunft\w*|branchement|connexion|[ae]i?ngesteckt)\b",
+    r"\b(connect(ed|ion)?|plug(ged)?( ?in)?|arriv\w*|ankunft\w*|branchement|connexion|[ae]i?ngesteckt)\b",
     r"start|begin|debut|demarr|anfang|\b(von|from)\b",
 )
 END = (
     r"disconnect|unplug|plug(ged)? ?out|\bdepart|abfahrt|debranch|deconnex|(ab|aus)gesteckt",
+    r"(connect|plug|park|connex|branch).*(end|stop)|\bfin .*(connex|branch)",
     r"\bend(e|ed|time|date|zeit\w*|datum)?\b|ende\b|beendet|stop|finish|\b(fin|bis|until|to|arret)\b",
 )
 UNSPECIFIED = r"date|datum|\b(day|jour|tag|time|heure|created)\b|timestamp|horodat|zeit(punkt|stempel)?\b"
@@ -103,7 +104,7 @@ def recognise(sample: pd.DataFrame, label: str, hints: Hints) -> Columns:
                         | ~np.isnan(read_numbers(free[name], ","))),
         "site": next(iter(named(SITE, NO_SITE)), None),
         "class": first(named(CLASS, "zone"), lambda name: classes_of(free[name], name) != ""),
-        "zone": next(iter(named([r"time ?zone|zeitzone|fuseau|\btz\b"], END[1])), None),
+        "zone": next(iter(named([r"time ?zone|zeitzone|fuseau|\btz\b"], END[-1])), None),
     }  # fmt: skip
     moments = {role: name for role, name in found.items() if role in ("start", "end")}  # these heed ``given``
     columns = {role: name for role, name in (found | given | moments).items() if name}
@@ -131,7 +132,14 @@ def _moment(
         date = given[role]
     else:
         date = next((name for name in dates if clocks or name in timed), next(iter(dates), ""))
-    clock = None if date in timed else next(iter(clocks), None)
+
+    def belongs(name: str) -> tuple[bool, int]:
+        """Prefer a time that is no duration, and is named like the date."""
+        shared = set(spaced(name).split()) & set(spaced(date).split())
+        return not re.search("|".join(DURATION), spaced(name)), len(shared)
+
+    clock = None if date in timed else max(clocks, key=belongs, default=None)
+    clock = given[role] if given.get(role) in clocks else clock
     return {role: date, f"{role}_time": clock} if date or role == "start" else {role: clock}
 
 
