@@ -54,3 +54,11 @@ def along_a_curve(xy: Floats) -> Ints:
     for shift, mask in ((8, 0x00FF00FF), (4, 0x0F0F0F0F), (2, 0x33333333), (1, 0x55555555)):
         cells = (cells | cells << shift) & mask
     return np.argsort(cells[:, 0] | cells[:, 1] << 1, kind="stable")
+
+
+def inlined(function: Function) -> Function:
+    """Compile a part of a hot loop: inlined, and with no reference counting, so it must not allocate."""
+    import numba
+
+    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(forceinline=True, **options)(function))

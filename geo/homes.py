@@ -1,14 +1,13 @@
 """Where people set out from: short stretches of street, and points beside a street."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
 from geo.area import Area
-from geo.arrays import Floats, Ints, Shapes
+from geo.arrays import Floats, Ints, Shapes, compiled, inlined
 from geo.polylines import Ruler, equal_bits, line_parts
 from geo.road_graph import RoadGraph
 
@@ -16,8 +15,7 @@ USUAL_STRETCH_M = 20.0
 FEWEST, MOST = 20_000, 1_500_000  # stretches; a village gets shorter ones, and a region longer ones
 
 
-@dataclass(frozen=True, eq=False)
-class Homes:
+class Homes(NamedTuple):
     """People lie evenly along each home, which may have no length. Homes are in order along each road row.
 
     Attributes
@@ -46,23 +44,34 @@ class Homes:
         nothing, rows = np.zeros(len(nodes)), len(roads.lines) + np.arange(len(nodes))
         return cls(rows, np.column_stack([nodes, nodes]), nothing, nothing, nothing, nothing, roads.xy[nodes])
 
-    def ways(self, node_m: Floats) -> tuple[Floats, Floats]:
-        """From the metres at each node, return those at each home's start and at its end, by that side."""
-        return node_m[self.ends[:, 0]] + self.back_m, node_m[self.ends[:, 1]] + self.ahead_m
-
-    def share_going_back(self, node_m: Floats) -> Floats:
-        """Return the share of each home whose shortest way leads through its row's first node."""
-        back, ahead = self.ways(np.minimum(node_m, 1e12))
-        return self._share((ahead - back + self.length_m) / 2)
-
     def share_within(self, node_m: Floats, limit_m: float) -> Floats:
-        """Return the share of each home that has no further to go than a limit."""
-        back, ahead = (self._share(limit_m - self.off_m - way) for way in self.ways(node_m))
-        return np.minimum(back + ahead, 1)
+        """Return the share of each home that has no further to go than a limit, given each node's way."""
+        return _shares_within(self, node_m, limit_m)
 
-    def _share(self, metres: Floats) -> Floats:
-        length = self.length_m
-        return np.asarray(np.divide(metres, length, out=(metres >= 0) * 1.0, where=length > 0).clip(0, 1))
+
+@inlined
+def reached_share(homes: Homes, home: int, node_m: Floats, limit_m: float) -> float:
+    """Return `Homes.share_within` for one home."""
+    back = limit_m - homes.off_m[home] - node_m[homes.ends[home, 0]] - homes.back_m[home]
+    ahead = limit_m - homes.off_m[home] - node_m[homes.ends[home, 1]] - homes.ahead_m[home]
+    if homes.length_m[home] == 0:
+        return 1.0 if max(back, ahead) >= 0 else 0.0
+    return float(min((max(back, 0) + max(ahead, 0)) / homes.length_m[home], 1))
+
+
+@inlined
+def share_going_back(homes: Homes, home: int, node_m: Floats) -> float:
+    """Return the share of a home whose shortest way leads through its row's first node."""
+    back = node_m[homes.ends[home, 0]] + homes.back_m[home]
+    ahead, length = node_m[homes.ends[home, 1]] + homes.ahead_m[home], homes.length_m[home]
+    if back + length <= ahead:
+        return 1.0
+    return 0.0 if ahead + length <= back else float((ahead - back + length) / (2 * length))
+
+
+@compiled
+def _shares_within(homes: Homes, node_m: Floats, limit_m: float) -> Floats:
+    return np.array([reached_share(homes, home, node_m, limit_m) for home in range(len(homes.row))])
 
 
 def homes_along_streets(

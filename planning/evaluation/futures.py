@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from geo.arrays import Bools, Floats, Ints
-from planning.evaluation.routes import Routes, find_routes
+from planning.evaluation.routes import Routes, yearly_routes
 from planning.evaluation.service import TOLERANCE, Service, serve
 from planning.scenario.growth import mean_ev_additions
 from planning.scenario.model import Scenario
@@ -54,7 +54,7 @@ class FixedPlan:
     @cached_property
     def routes(self) -> list[Routes]:
         """Each year's routes."""
-        return [find_routes(self.scenario, chargers) for chargers in self.chargers]
+        return yearly_routes(self.scenario, self.chargers)
 
     def serve(self, future: Scenario, step: int) -> Service:
         """Serve one year of a future."""

@@ -1,12 +1,14 @@
 """Where drivers go, given the open stations. It takes one search of the roads, and is exact for each home."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from geo.arrays import Bools, Floats, Ints
+from geo.arrays import Bools, Floats, Ints, compiled
 from geo.distances import nearest_by_road, nearest_other_by_road
+from geo.homes import Homes, reached_share, share_going_back
 from planning.scenario.model import Scenario
 
 
@@ -26,12 +28,41 @@ def find_routes(scenario: Scenario, chargers: Ints | Bools) -> Routes:
     """Find the routes to the buses that have ``chargers``."""
     buses, people = np.flatnonzero(chargers), scenario.people
     station, node_m = nearest_by_road(scenario.roads, scenario.node[buses])
-    back, ahead = station[people.homes.ends].T
-    torn = np.flatnonzero(back != ahead)  # the homes on a row that leads to two stations
-    share = people.share * np.where(back != ahead, people.homes.share_going_back(node_m), 1)
-    shares = np.append(share, (people.share - share)[torn])
-    places = np.append(people.zone, people.zone[torn]), np.append(back, ahead[torn]) + 1
-    goes = sparse.csr_array((shares, places), shape=(len(people.district), len(buses) + 1))[:, 1:]
-    reached = people.by_zone(people.homes.share_within(node_m, scenario.study.access_m))
+    zones = len(people.district)
+    reached, shares, zone, goal = _by_zone(
+        people.homes, people.zone, people.share, zones, station, node_m, scenario.study.access_m
+    )
+    goes = sparse.csr_array((shares, (zone, goal)), shape=(zones, len(buses)))
     onward = nearest_other_by_road(scenario.roads, station, node_m)
     return Routes(buses, station[scenario.node], node_m, onward, goes, reached)
+
+
+def yearly_routes(scenario: Scenario, chargers: Ints, known: Sequence[Routes] = ()) -> list[Routes]:
+    """Find each year's routes. Another year's, or ``known`` ones, serve if the stations are the same."""
+    found, keys = {routes.buses.tobytes(): routes for routes in known}, []
+    for year in chargers:
+        keys.append(np.flatnonzero(year).tobytes())
+        if keys[-1] not in found:
+            found[keys[-1]] = find_routes(scenario, year)
+    return [found[key] for key in keys]
+
+
+@compiled
+def _by_zone(
+    homes: Homes, zone: Ints, share: Floats, zones: int, station: Ints, node_m: Floats, limit_m: float
+) -> tuple[Floats, Floats, Ints, Ints]:
+    """Return each zone's share in reach, and entries that add up to its share at each station."""
+    reached, shares, count = np.zeros(zones), np.empty(2 * len(zone)), 0
+    origin, goal = np.empty(len(shares), np.int32), np.empty(len(shares), np.int32)
+    for home in range(len(zone)):
+        reached[zone[home]] += share[home] * reached_share(homes, home, node_m, limit_m)
+        back, ahead = station[homes.ends[home, 0]], station[homes.ends[home, 1]]
+        going_back = 1.0 if back == ahead else share_going_back(homes, home, node_m)
+        for nearest, part in ((back, going_back), (ahead, 1 - going_back)):
+            if nearest < 0 or part == 0:
+                continue
+            if not count or origin[count - 1] != zone[home] or goal[count - 1] != nearest:
+                origin[count], goal[count], shares[count] = zone[home], nearest, 0.0
+                count += 1
+            shares[count - 1] += share[home] * part
+    return reached, shares[:count], origin[:count], goal[:count]

@@ -9,7 +9,7 @@ import numpy as np
 from geo.arrays import Bools, Floats, Ints
 from geo.words import share
 from planning.allocation import has_ample_generators, most_new_chargers
-from planning.evaluation.routes import Routes, find_routes
+from planning.evaluation.routes import Routes, find_routes, yearly_routes
 from planning.evaluation.service import Access, access_of
 from planning.evaluation.targets import Miss
 from planning.methods.supply import supply
@@ -51,7 +51,7 @@ class Fullest:
 
     @cached_property
     def _routes(self) -> list[Routes]:
-        return [find_routes(self._scenario, most) for most in self._most]
+        return yearly_routes(self._scenario, self._most)
 
     @cached_property
     def access(self) -> list[Access]:

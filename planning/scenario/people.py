@@ -44,10 +44,6 @@ class People:
     neighbourhood: Ints
     weight: Floats
 
-    def by_zone(self, values: Floats) -> Floats:
-        """Return the mean, in each zone, of a value for each home."""
-        return np.bincount(self.zone, self.share * values, len(self.district)).astype(float)
-
 
 def people_at_buses(
     roads: RoadGraph, bus_xy: Floats, years: int, districts: gpd.GeoDataFrame | None

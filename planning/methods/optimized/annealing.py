@@ -9,7 +9,7 @@ import numpy as np
 from geo.arrays import Floats, Ints, stream
 from planning.allocation import charging_kw
 from planning.evaluation.costs import overspending
-from planning.evaluation.routes import Routes, find_routes
+from planning.evaluation.routes import Routes, yearly_routes
 from planning.evaluation.service import access_of, serve
 from planning.methods.grid_rows import GridRows
 from planning.methods.optimized.arrays import IDLE, LOST, Prices
@@ -151,8 +151,7 @@ class Annealing:
         Done ``exactly``, it also gives each station its true load, which holds only while little moves.
         """
         problem, worker, scenario = self._problem, self._workers[0], self._problem.scenario
-        is_open = problem.chargers(worker.state.size) > 0
-        self._routes = [find_routes(scenario, stations) for stations in is_open]
+        self._routes = yearly_routes(scenario, problem.chargers(worker.state.size), self._routes)
         if exactly:
             self._correct_loads(solution)
         self._correct_totals(problem.chargers(worker.state.size))

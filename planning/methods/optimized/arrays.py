@@ -5,10 +5,7 @@ One extra site, the last, is always open and stands for "no station". A site tha
 ``years``. An area is the whole city, which is number 0, or a district with a floor.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
-
-import numba
+from typing import NamedTuple
 
 from geo.arrays import Floats, Ints
 
@@ -16,13 +13,6 @@ from geo.arrays import Floats, Ints
 # and then a run of uncovered EVs for each area.
 LOST, IDLE, SPENT = range(3)
 KINDS = 3
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def step(function: Function) -> Function:
-    """Compile a part of the hot loop: inlined, and with no reference counting, so it must not allocate."""
-    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
-    return cast(Function, numba.njit(forceinline=True, **options)(function))
 
 
 class Groups(NamedTuple):

@@ -1,11 +1,12 @@
 """Keeping every group at its nearest open site as opening years change, with a journal to undo it."""
 
-from planning.methods.optimized.arrays import KINDS, Groups, Journal, State, step
+from geo.arrays import inlined
+from planning.methods.optimized.arrays import KINDS, Groups, Journal, State
 
 SITES, REASSIGNED, AREAS = range(3)
 
 
-@step
+@inlined
 def touch(state: State, journal: Journal, site: int) -> None:
     """Save a site, the first time that a move affects it."""
     if not journal.marked[site]:
@@ -20,7 +21,7 @@ def touch(state: State, journal: Journal, site: int) -> None:
             )
 
 
-@step
+@inlined
 def _uncover(
     groups: Groups, state: State, journal: Journal, area: int, group: int, years: range, share: float
 ) -> None:
@@ -37,7 +38,7 @@ def _uncover(
         state.uncovered[area, year] += share * groups.evs[group, year]
 
 
-@step
+@inlined
 def _reassign(
     groups: Groups, state: State, journal: Journal, group: int, first: int, end: int, rank: int
 ) -> None:
@@ -60,7 +61,7 @@ def _reassign(
             _uncover(groups, state, journal, groups.area[group], group, range(first, end), lost)
 
 
-@step
+@inlined
 def set_opening(groups: Groups, state: State, journal: Journal, site: int, opening: int) -> None:
     """Change one opening year. Only the groups that list the site are looked at.
 
@@ -82,7 +83,7 @@ def set_opening(groups: Groups, state: State, journal: Journal, site: int, openi
             _leave(groups, state, journal, group, first, end, rank)
 
 
-@step
+@inlined
 def _join(
     groups: Groups, state: State, journal: Journal, group: int, first: int, end: int, rank: int
 ) -> None:
@@ -93,7 +94,7 @@ def _join(
         first = last
 
 
-@step
+@inlined
 def _leave(
     groups: Groups, state: State, journal: Journal, group: int, first: int, end: int, rank: int
 ) -> None:
@@ -107,7 +108,7 @@ def _leave(
             last = opened
 
 
-@step
+@inlined
 def _end_of_run(state: State, group: int, first: int, end: int) -> int:
     last = first + 1
     while last < end and state.rank[group, last] == state.rank[group, first]:
@@ -115,7 +116,7 @@ def _end_of_run(state: State, group: int, first: int, end: int) -> int:
     return last
 
 
-@step
+@inlined
 def close_journal(state: State, journal: Journal, keep: bool) -> None:
     """Keep the move or undo it, and empty the journal."""
     years = state.load.shape[1]
@@ -128,7 +129,7 @@ def close_journal(state: State, journal: Journal, keep: bool) -> None:
     journal.counts[SITES] = journal.counts[REASSIGNED] = journal.counts[AREAS] = 0
 
 
-@step
+@inlined
 def _undo(state: State, journal: Journal) -> None:
     years, rows = state.load.shape[1], journal.reassigned
     for slot in range(journal.counts[SITES]):
@@ -147,7 +148,7 @@ def _undo(state: State, journal: Journal) -> None:
             state.uncovered[journal.areas[slot], year] = journal.uncovered[slot, year]
 
 
-@step
+@inlined
 def assign_all(groups: Groups, state: State) -> None:
     """Work out the ranks from the opening years alone, and add the loads and the uncovered EVs."""
     for group in range(len(groups.load)):

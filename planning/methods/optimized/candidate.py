@@ -9,7 +9,7 @@ import numpy as np
 from geo.arrays import Floats
 from planning.allocation import Allocation
 from planning.evaluation.costs import costs_of, overspending
-from planning.evaluation.routes import Routes
+from planning.evaluation.routes import Routes, yearly_routes
 from planning.evaluation.service import TOLERANCE, Service, serve
 from planning.methods.optimized.problem import Problem
 from planning.methods.optimized.steering import Goal
@@ -42,11 +42,9 @@ class Candidate:
     @cached_property
     def service(self) -> list[Service]:
         """Each year's service."""
-        known = {routes.buses.tobytes(): routes for routes in self.routes}
-        return [
-            serve(self.scenario, step, chargers, known.get(np.flatnonzero(chargers).tobytes()))
-            for step, chargers in enumerate(self.allocation.chargers)
-        ]
+        chargers = self.allocation.chargers
+        routes = yearly_routes(self.scenario, chargers, self.routes)
+        return [serve(self.scenario, step, chargers[step], routes[step]) for step in range(len(routes))]
 
     @cached_property
     def misses(self) -> tuple[float, float, float]:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geo.arrays import Floats, Ints, compiled
-from geo.homes import Homes
+from geo.arrays import Floats, Ints, compiled, inlined
+from geo.homes import Homes, reached_share
 from geo.road_graph import MICROMETRES, RoadGraph
 
 
@@ -33,11 +33,8 @@ class _Streets(NamedTuple):
     run_start: Ints  # for each node, the runs of homes on the rows that end there
     runs: Ints
     first_home: Ints  # of each run
-    ends: Ints
-    back_m: Floats
-    length_m: Floats
-    ahead_m: Floats
-    slack_m: Floats  # the access distance, less the way to the street
+    homes: Homes
+    access_m: float
     group: Ints
     share: Floats  # of its group
 
@@ -52,8 +49,8 @@ def list_choices(
     streets = _Streets(
         *roads.adjacency, horizon_m,
         np.searchsorted(homes.ends[first].ravel()[by_node], np.arange(len(roads.xy) + 1)), by_node // 2,
-        np.append(first, len(group)), np.ascontiguousarray(homes.ends), homes.back_m, homes.length_m,
-        homes.ahead_m, access_m - homes.off_m, group, weight / np.bincount(group, weight)[group],
+        np.append(first, len(group)), homes, access_m,
+        group, weight / np.bincount(group, weight)[group],
     )  # fmt: skip
     parts = pool.map(lambda some: _search(streets, some), np.array_split(nodes, 4 + len(nodes) // 1000))
     counts, groups, nearness, reach = (np.concatenate(part) for part in zip(*parts, strict=True))
@@ -68,6 +65,7 @@ def _search(streets: _Streets, nodes: Ints) -> tuple[Ints, Ints, Floats, Floats]
     nearness, reach = np.zeros(streets.group.max() + 1), np.zeros(streets.group.max() + 1)
     counts, groups = np.zeros(len(nodes), np.int64), [np.int32(0)][:0]
     nearnesses, reaches = [np.float32(0)][:0], [np.float32(0)][:0]
+    homes = streets.homes
     for site, origin in enumerate(nodes):
         passed, first = _ways_from(streets, origin, way_m), len(groups)
         for node in passed:
@@ -76,13 +74,15 @@ def _search(streets: _Streets, nodes: Ints) -> tuple[Ints, Ints, Floats, Floats]
                     continue
                 seen_by[run] = site
                 for home in range(streets.first_home[run], streets.first_home[run + 1]):
-                    group, spare_m = streets.group[home], _metres(streets, streets.horizon_m, home) + 1
-                    spare_m -= _metres(streets, way_m, home)
+                    group, spare_m = streets.group[home], _metres(homes, streets.horizon_m, home) + 1
+                    spare_m -= _metres(homes, way_m, home)
                     if spare_m > 0:
                         if nearness[group] == 0:
                             groups.append(np.int32(group))
                         nearness[group] += streets.share[home] * spare_m
-                        reach[group] += streets.share[home] * _share_within(streets, way_m, home)
+                        reach[group] += streets.share[home] * reached_share(
+                            homes, home, way_m, streets.access_m
+                        )
         for group in groups[first:]:
             nearnesses.append(np.float32(nearness[group]))
             reaches.append(np.float32(reach[group]))
@@ -111,20 +111,10 @@ def _ways_from(streets: _Streets, origin: int, way_m: Floats) -> list[int]:
     return passed
 
 
-@compiled
-def _metres(streets: _Streets, node_m: Floats, home: int) -> float:
-    back = node_m[streets.ends[home, 0]] + streets.back_m[home]
-    return float(min(back, node_m[streets.ends[home, 1]] + streets.ahead_m[home]))
-
-
-@compiled
-def _share_within(streets: _Streets, way_m: Floats, home: int) -> float:
-    """As `Homes.share_within`."""
-    back = streets.slack_m[home] - way_m[streets.ends[home, 0]] - streets.back_m[home]
-    ahead = streets.slack_m[home] - way_m[streets.ends[home, 1]] - streets.ahead_m[home]
-    if streets.length_m[home] == 0:
-        return 1.0 if max(back, ahead) >= 0 else 0.0
-    return float(min((max(back, 0) + max(ahead, 0)) / streets.length_m[home], 1))
+@inlined
+def _metres(homes: Homes, node_m: Floats, home: int) -> float:
+    back = node_m[homes.ends[home, 0]] + homes.back_m[home]
+    return float(min(back, node_m[homes.ends[home, 1]] + homes.ahead_m[home]))
 
 
 @compiled

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geo.arrays import inlined
 from planning.methods.optimized.arrays import (
     KINDS,
     SPENT,
@@ -12,13 +13,12 @@ from planning.methods.optimized.arrays import (
     Prices,
     Relief,
     State,
-    step,
 )
 from planning.methods.optimized.assignment import SITES
 from planning.methods.optimized.objective import reprice_totals
 
 
-@step
+@inlined
 def price_all_feeders(
     city: City, prices: Prices, state: State, detail: Detail | None, feeders: Feeders | None
 ) -> float:
@@ -31,7 +31,7 @@ def price_all_feeders(
     return value
 
 
-@step
+@inlined
 def reprice_feeders(
     city: City, prices: Prices, state: State, journal: Journal, detail: Detail | None,
     feeders: Feeders | None, allowed: float,
@@ -53,7 +53,7 @@ def reprice_feeders(
     return change, count
 
 
-@step
+@inlined
 def restore_feeders(feeders: Feeders | None, count: int) -> None:
     """Undo `reprice_feeders`."""
     if feeders is not None:
@@ -63,7 +63,7 @@ def restore_feeders(feeders: Feeders | None, count: int) -> None:
                 feeders.spent[feeders.changed[slot], year] = feeders.saved_spent[slot, year]
 
 
-@step
+@inlined
 def _save_changed(state: State, journal: Journal, feeders: Feeders) -> tuple[int, float]:
     """List and save the feeders on which a size changed. Returns their number and their present value."""
     count, value = 0, 0.0
@@ -82,7 +82,7 @@ def _save_changed(state: State, journal: Journal, feeders: Feeders) -> tuple[int
     return count, value
 
 
-@step
+@inlined
 def _price_feeder(
     city: City, prices: Prices, state: State, detail: Detail | None, feeders: Feeders, feeder: int
 ) -> float:
@@ -120,7 +120,7 @@ def _price_feeder(
     return value
 
 
-@step
+@inlined
 def _relieve(
     city: City,
     state: State,
@@ -154,7 +154,7 @@ def _relieve(
         feeders.relief_kw[best] += _whole(relief, min(best_kw, needed))
 
 
-@step
+@inlined
 def _extra_cost(city: City, state: State, feeders: Feeders, first: int, count: int, year: int) -> float:
     """Buy the upgrades that are still needed, and return what all costs beyond the supply with no limit."""
     relief, extra = city.relief, 0.0
@@ -167,17 +167,17 @@ def _extra_cost(city: City, state: State, feeders: Feeders, first: int, count: i
     return extra
 
 
-@step
+@inlined
 def _new_chargers(city: City, state: State, site: int, year: int) -> int:
     return int(state.size[site, year] - city.existing[site])
 
 
-@step
+@inlined
 def _lacking_kw(city: City, state: State, site: int, year: int) -> float:
     peak_kw = _new_chargers(city, state, site, year) * city.relief.charger_kw
     return float(max(peak_kw - city.relief.headroom_kw[site], 0.0))
 
 
-@step
+@inlined
 def _whole(relief: Relief, kw: float) -> float:
     return float(np.ceil(kw / relief.unit_kw - 1e-12) * relief.unit_kw) if relief.unit_kw else kw

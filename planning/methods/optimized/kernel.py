@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from geo.arrays import Ints, compiled
-from planning.methods.optimized.arrays import City, Detail, Feeders, Journal, Prices, State, step
+from geo.arrays import Ints, compiled, inlined
+from planning.methods.optimized.arrays import City, Detail, Feeders, Journal, Prices, State
 from planning.methods.optimized.assignment import SITES, assign_all, close_journal, set_opening, touch
 from planning.methods.optimized.feeders import price_all_feeders, reprice_feeders, restore_feeders
 from planning.methods.optimized.moves import Proposer, next_visit, propose, uniform
@@ -59,7 +59,7 @@ def _anneal(
     return float(min(lowest, objective))
 
 
-@step
+@inlined
 def _price_from_scratch(
     city: City, prices: Prices, state: State, journal: Journal, detail: Detail | None, feeders: Feeders | None
 ) -> float:
@@ -74,7 +74,7 @@ def _price_from_scratch(
     return value + price_totals(prices, state.totals)
 
 
-@step
+@inlined
 def _make_move(
     city: City, state: State, journal: Journal, detail: Detail | None, proposer: Proposer, site: int
 ) -> bool:
@@ -90,7 +90,7 @@ def _make_move(
     return count > 0
 
 
-@step
+@inlined
 def _reprice_sites(
     city: City, prices: Prices, state: State, journal: Journal, detail: Detail | None
 ) -> float:
@@ -104,7 +104,7 @@ def _reprice_sites(
     return change
 
 
-@step
+@inlined
 def _keep_if_best(state: State, detail: Detail | None, best: Ints, objective: float, lowest: float) -> float:
     if not len(best) or objective >= lowest:
         return lowest

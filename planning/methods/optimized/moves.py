@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geo.arrays import Bools, Floats, Ints
-from planning.methods.optimized.arrays import City, State, step
+from geo.arrays import Bools, Floats, Ints, inlined
+from planning.methods.optimized.arrays import City, State
 
 MAX_CHANGES = 4
 MOVES_A_VISIT = 8  # at an open site; a closed one gets one now and then
@@ -24,7 +24,7 @@ class Proposer(NamedTuple):
     changes: Ints  # rows of site and opening year
 
 
-@step
+@inlined
 def uniform(proposer: Proposer) -> float:
     """Return a number in [0, 1), by SplitMix64."""
     proposer.seed[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -34,7 +34,7 @@ def uniform(proposer: Proposer) -> float:
     return float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53)
 
 
-@step
+@inlined
 def next_visit(state: State, proposer: Proposer, position: int) -> tuple[int, int]:
     """Sweep on to the next site to work at. Returns its position, and how many moves it gets."""
     while True:
@@ -45,7 +45,7 @@ def next_visit(state: State, proposer: Proposer, position: int) -> tuple[int, in
             return position, 1
 
 
-@step
+@inlined
 def _partner(city: City, state: State, proposer: Proposer, site: int, spans: float, is_open: bool) -> int:
     """Return an open or a closed site near ``site`` that may be moved, or -1."""
     years, start = state.load.shape[1], city.near_start[site]
@@ -58,12 +58,12 @@ def _partner(city: City, state: State, proposer: Proposer, site: int, spans: flo
     return -1
 
 
-@step
+@inlined
 def any_year(proposer: Proposer, first: int, end: int) -> int:
     return first + int(uniform(proposer) * (end - first))
 
 
-@step
+@inlined
 def _change(city: City, proposer: Proposer, count: int, site: int, opening: int) -> int:
     """Add a change to the move and return how many it has. A missing or repeated site spoils the move."""
     if count < 0 or site < 0:
@@ -75,7 +75,7 @@ def _change(city: City, proposer: Proposer, count: int, site: int, opening: int)
     return count + 1
 
 
-@step
+@inlined
 def propose(city: City, state: State, proposer: Proposer, site: int) -> int:
     """Fill ``changes`` with a move around one site, openings before closings. Returns their number, or -1."""
     never, own = state.load.shape[1], state.opening[site]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geo.arrays import Floats
+from geo.arrays import Floats, inlined
 from planning.methods.optimized.arrays import (
     IDLE,
     KINDS,
@@ -13,14 +13,13 @@ from planning.methods.optimized.arrays import (
     Journal,
     Prices,
     State,
-    step,
 )
 from planning.methods.optimized.assignment import AREAS
 
 STRANDED_LOSS = 1.5  # a driver with no station in the list floods a far one, which loses others too
 
 
-@step
+@inlined
 def _looked_up(table: Floats, size: int, load: int, capacity: int) -> float:
     """Interpolate in load / λ* up to λ*, and in its inverse beyond, where the price jumps."""
     above = int(load > capacity)
@@ -32,7 +31,7 @@ def _looked_up(table: Floats, size: int, load: int, capacity: int) -> float:
     )
 
 
-@step
+@inlined
 def _size_for(city: City, detail: Detail | None, site: int, year: int, load: int, size: int) -> int:
     """Return a station's chargers, given its load and the chargers that it had the year before."""
     most, size = city.most[site], max(size, city.least[site, year], 1)
@@ -46,7 +45,7 @@ def _size_for(city: City, detail: Detail | None, site: int, year: int, load: int
     return int(min(max(needed, size), most))
 
 
-@step
+@inlined
 def price_site(city: City, prices: Prices, state: State, detail: Detail | None, site: int) -> float:
     """Size a site for its loads, and return its part of the objective."""
     nowhere, value, built, size = site == len(city.most) - 1, 0.0, 0.0, city.existing[site]
@@ -67,7 +66,7 @@ def price_site(city: City, prices: Prices, state: State, detail: Detail | None, 
     return value
 
 
-@step
+@inlined
 def _book(city: City, state: State, detail: Detail | None, site: int, year: int, spent: float) -> None:
     """Replace a site's part of a year's totals."""
     if detail is not None:
@@ -83,7 +82,7 @@ def _book(city: City, state: State, detail: Detail | None, site: int, year: int,
             detail.parts[site, kind * years + year] = part
 
 
-@step
+@inlined
 def _penalty(prices: Prices, total: int, value: float) -> float:
     slope = prices.multiplier[total] + prices.curvature[total] * (value - prices.limit[total])
     if slope <= 0:
@@ -92,7 +91,7 @@ def _penalty(prices: Prices, total: int, value: float) -> float:
     return float(capped * (slope - capped / 2) / prices.curvature[total])
 
 
-@step
+@inlined
 def price_totals(prices: Prices, totals: Floats) -> float:
     """Return what all the totals add to the objective."""
     value = 0.0
@@ -101,7 +100,7 @@ def price_totals(prices: Prices, totals: Floats) -> float:
     return value
 
 
-@step
+@inlined
 def reprice_totals(prices: Prices, state: State, journal: Journal, detail: Detail | None) -> float:
     """Return how a move has changed what the totals add. Only the areas that it touched are looked at."""
     years, change = state.load.shape[1], 0.0

@@ -1,12 +1,12 @@
 """The steps that keep a `Detail`: stations of other sizes than the fewest chargers that suffice."""
 
-from geo.arrays import Ints
-from planning.methods.optimized.arrays import City, Detail, Journal, State, step
+from geo.arrays import Ints, inlined
+from planning.methods.optimized.arrays import City, Detail, Journal, State
 from planning.methods.optimized.assignment import SITES
 from planning.methods.optimized.moves import Proposer, any_year, uniform
 
 
-@step
+@inlined
 def resized(city: City, state: State, detail: Detail | None, proposer: Proposer, site: int) -> bool:
     """Save a site's offsets, and now and then change them. Returns whether it did."""
     if detail is None:
@@ -19,7 +19,7 @@ def resized(city: City, state: State, detail: Detail | None, proposer: Proposer,
     return False
 
 
-@step
+@inlined
 def _resize(city: City, state: State, detail: Detail, proposer: Proposer, site: int) -> None:
     """Change a station's offset in a run of years: by one charger, by several, or back to zero."""
     years = state.load.shape[1]
@@ -32,7 +32,7 @@ def _resize(city: City, state: State, detail: Detail, proposer: Proposer, site: 
         detail.offset[site, year] = 0 if draw < 0.1 else min(max(moved, -most), most)
 
 
-@step
+@inlined
 def inherit_size(
     city: City, state: State, detail: Detail | None, proposer: Proposer, site: int, forerunner: int
 ) -> None:
@@ -45,7 +45,7 @@ def inherit_size(
             detail.offset[site, year] = -city.most[site] if smallest else inherited
 
 
-@step
+@inlined
 def save_parts(detail: Detail | None, slot: int, site: int) -> None:
     """Save a site's parts of the totals, under its slot in the journal."""
     if detail is not None:
@@ -53,7 +53,7 @@ def save_parts(detail: Detail | None, slot: int, site: int) -> None:
             detail.saved_parts[slot, part] = detail.parts[site, part]
 
 
-@step
+@inlined
 def restore_detail(journal: Journal, detail: Detail | None, site: int) -> None:
     """Undo `resized` at a site, and what was changed after `save_parts`."""
     if detail is not None:
@@ -64,7 +64,7 @@ def restore_detail(journal: Journal, detail: Detail | None, site: int) -> None:
                 detail.parts[journal.sites[slot], part] = detail.saved_parts[slot, part]
 
 
-@step
+@inlined
 def record_sizes(detail: Detail | None, best: Ints) -> None:
     """Write the offsets beside the opening years of the best plan."""
     if detail is not None:
