@@ -7,6 +7,7 @@ from planning.evaluation.evaluator import Evaluation, evaluate_allocation
 from planning.methods.choice import propose
 from planning.methods.commitments import note_enlargements
 from planning.output.inputs import pinned
+from planning.record.accounts import accounts
 from planning.record.layers import access_cautions, plan_layers
 from planning.record.summary import summarise
 from planning.scenario.build import build_scenario
@@ -28,4 +29,5 @@ def plan_from(evaluation: Evaluation, method: str, required_budget: float | None
     study, layers = evaluation.scenario.study, plan_layers(evaluation, log)
     for caution in filter(None, [*access_cautions(study, layers), sharing_warning(study)]):
         log.warn(caution)
-    return Plan(study, summarise(evaluation, method, required_budget, log), layers)
+    summary = summarise(evaluation, method, required_budget, log)
+    return Plan(study, summary | {"accounts": accounts(study, layers, evaluation.costs.yearly)}, layers)

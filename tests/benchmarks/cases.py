@@ -9,7 +9,13 @@ from planning.scenario.build import build_scenario
 from planning.study.habits import DC_HOURS
 
 # The first release's drivers and supply, under which costs can be compared with its own.
-FIRST_RULES = {"peak": "steady", "dg_unit_kw": None, "stay_high_h": 1.5, "stay_low_h": 3.5, "hourly_shares": DC_HOURS}
+FIRST_RULES = {
+    "peak": "steady",
+    "dg_unit_kw": None,
+    "stay_high_h": 1.5,
+    "stay_low_h": 3.5,
+    "hourly_shares": DC_HOURS,
+}
 
 
 def tiny_scenarios(real_places=False):

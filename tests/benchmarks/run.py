@@ -6,6 +6,7 @@ Every run has a process of its own. The real cities need the folder of real test
 """
 
 import argparse
+import io
 import itertools
 import json
 import multiprocessing
@@ -14,7 +15,6 @@ import resource
 import subprocess
 import sys
 import tarfile
-import io
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -91,7 +91,9 @@ def tiny(_):
         solved = ((scenario, rivals.exhaustive(scenario)) for scenario in cases.tiny_scenarios(real_places))
         optimal = 0
         for scenario, best in itertools.islice((pair for pair in solved if pair[1] is not None), 50):
-            ours, theirs = (evaluate_allocation(scenario, one) for one in (propose(scenario, Log()).allocation, best))
+            ours, theirs = (
+                evaluate_allocation(scenario, one) for one in (propose(scenario, Log()).allocation, best)
+            )
             met = not missed_targets(ours, "optimized")
             optimal += met and ours.present_cost <= theirs.present_cost * (1 + 1e-9)
         print(f"  {name}: the exhaustive optimum in {optimal} of 50")
@@ -139,7 +141,10 @@ def options(files):
     settings, rng = cases.pittsburgh(files), np.random.default_rng(0)
     _, plain, _ = command("Pittsburgh", settings)
     with tempfile.TemporaryDirectory() as folder:
-        area, layers = read_area(settings["boundary"]), {name: Path(folder, f"{name}.gpkg") for name in ("sites", "districts")}
+        area, layers = (
+            read_area(settings["boundary"]),
+            {name: Path(folder, f"{name}.gpkg") for name in ("sites", "districts")},
+        )
         cases.random_sites(area, 10_000, rng).to_file(layers["sites"])
         cases.random_districts(area, 200, rng).to_file(layers["districts"])
         for name, more in (
