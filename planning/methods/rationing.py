@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 
 from geo.arrays import Bools, Floats
 from planning.equipment.catalogue import Catalogue
+from planning.station.queue import ratio
 from planning.study.settings import supply_options
 
 NOISE_KW = 1e-5
@@ -29,10 +30,15 @@ def ration(catalogue: Catalogue, shares: Shares, discount: Floats) -> tuple[Floa
     """Return the most that each station may draw, and the load that cannot be fed at all."""
     relief, cut = _programme(catalogue, shares, discount)
     relief = np.where(relief < NOISE_KW, 0, relief)
-    if cut.max() < NOISE_KW and catalogue.study.dg_unit_kw and not catalogue.has_battery:
-        relief = _in_whole_units(shares, relief, catalogue.study.dg_unit_kw)
+    if cut.max() < NOISE_KW and relief_unit_kw(catalogue):
+        relief = _in_whole_units(shares, relief, relief_unit_kw(catalogue))
     allowed = shares.peak_kw - relief
     return np.where(allowed < NOISE_KW, 0, allowed), cut
+
+
+def relief_unit_kw(catalogue: Catalogue) -> float:
+    """Return the steps in which a station can lower its draw. With a battery, that is any amount: 0."""
+    return 0.0 if catalogue.has_battery else catalogue.study.dg_unit_kw or 0.0
 
 
 def _programme(catalogue: Catalogue, shares: Shares, discount: Floats) -> tuple[Floats, Floats]:
@@ -45,24 +51,30 @@ def _programme(catalogue: Catalogue, shares: Shares, discount: Floats) -> tuple[
     finite = np.isfinite(shares.room_kw.ravel())
     rows = sparse.csr_array(sparse.kron(sparse.eye_array(years), shares.weights))[finite]
     nothing = np.zeros(len(peak) - count)
-    constraints = [  # on the relief, the upgrade and the unfed load
-        ([-same, -same, -same], np.tile(shares.headroom_kw, years) - peak),
-        ([same, None, same], peak),
-        ([-rows, None, -rows], shares.room_kw.ravel()[finite] - rows @ peak),
-        ([earlier_less_later, None, None], nothing),
-        ([None, earlier_less_later, None], nothing),
+    # The last generator of a station that draws nothing is partly idle, which makes each kW of it dearer.
+    unit_kw = relief_unit_kw(catalogue)
+    rest_kw = np.where(peak % unit_kw > NOISE_KW, peak % unit_kw, unit_kw) if unit_kw else np.zeros(len(peak))
+    idle_share = ratio(unit_kw - rest_kw, rest_kw)
+    constraints = [  # on the relief, the upgrade, the unfed load, and the relief by that last generator
+        ([-same, -same, -same, None], np.tile(shares.headroom_kw, years) - peak),
+        ([same, None, same, None], peak),
+        ([same, None, None, -same], (peak - rest_kw).clip(0)),
+        ([-rows, None, -rows, None], shares.room_kw.ravel()[finite] - rows @ peak),
+        ([earlier_less_later, None, None, None], nothing),
+        ([None, earlier_less_later, None, None], nothing),
     ]
     may_upgrade = "upgrade" in supply_options(catalogue.study)
     prices = np.array([catalogue.relief_price, (catalogue.study.upgrade_cost_per_kw or 0) * may_upgrade])
     held = np.repeat(-np.diff(discount, append=0) + 1e-6, count)  # of a kW standing in each year
-    cost = np.append(
-        np.outer(prices / max(prices.max(), 1e-9) + 1e-4, held),
-        np.where(shares.is_committed, UNFED_COMMITTED, UNFED),
-    )
+    relief_cost, upgrade_cost = np.outer(prices / max(prices.max(), 1e-9) + 1e-4, held)
+    unfed_cost = np.where(shares.is_committed, UNFED_COMMITTED, UNFED).ravel()
+    cost = np.concatenate([relief_cost, upgrade_cost, unfed_cost, relief_cost * np.minimum(idle_share, 100)])
     # Without upgrades, a bus's own need was found possible already, whatever the estimate of the most says.
     own_need = (shares.peak_kw - shares.headroom_kw) * (not may_upgrade)
     most_relief = np.maximum(shares.most_relief_kw, own_need).ravel()
-    most = np.concatenate([most_relief, np.full(len(peak), np.inf if may_upgrade else 0), peak - most_relief])
+    most = np.concatenate(
+        [most_relief, np.full(len(peak), np.inf if may_upgrade else 0), peak - most_relief, peak]
+    )
     solution = linprog(
         cost,
         sparse.block_array([blocks for blocks, _ in constraints]),
@@ -70,7 +82,7 @@ def _programme(catalogue: Catalogue, shares: Shares, discount: Floats) -> tuple[
         bounds=np.column_stack([np.zeros(len(most)), most.clip(0)]),
         method="highs-ds",
     )
-    relief, _, cut = np.asarray(solution.x).reshape(3, years, count)
+    relief, _, cut, _ = np.asarray(solution.x).reshape(4, years, count)
     return relief, cut
 
 

@@ -34,7 +34,7 @@ def bus_names(grid: Grid, roads: RoadGraph, streets: Shapes, districts: gpd.GeoD
     unnamed = pd.isna(names)
     degrees = shapely.get_coordinates(grid.buses.geometry[unnamed].to_crs(4326))
     names[unnamed] = [
-        f"{abs(north):.4f}°{'NS'[north < 0]} {abs(east):.4f}°{'EW'[east < 0]}"
+        f"{abs(north):.4f} {'NS'[north < 0]} {abs(east):.4f} {'EW'[east < 0]}"
         for east, north in degrees.tolist()
     ]
     if districts is not None:

@@ -58,7 +58,7 @@ def test_nearest_sites_match_networkx(seed):
 
     between = table[:, sites] + np.diag(np.full(len(sites), np.inf))
     expected = np.where(np.isfinite(between.min(axis=1)), between.argmin(axis=1), -1)
-    assert nearest_other_by_road(graph, sites).tolist() == expected.tolist()
+    assert nearest_other_by_road(graph, *nearest_by_road(graph, sites)).tolist() == expected.tolist()
 
 
 def test_a_tie_goes_to_the_first_site_and_an_island_to_none():
@@ -66,5 +66,5 @@ def test_a_tie_goes_to_the_first_site_and_an_island_to_none():
     site, metres = nearest_by_road(graph, np.array([2, 0]))
     assert site.tolist() == [1, 0, 0, -1, -1]
     assert metres.tolist() == [0, 5, 0, np.inf, np.inf]
-    assert nearest_other_by_road(graph, np.array([0, 3])).tolist() == [-1, -1]
+    assert nearest_other_by_road(graph, *nearest_by_road(graph, np.array([0, 3]))).tolist() == [-1, -1]
     assert nearest_by_road(graph, np.array([], dtype=int))[0].tolist() == [-1] * 5

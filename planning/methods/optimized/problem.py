@@ -14,6 +14,7 @@ from planning.evaluation.routes import find_routes
 from planning.evaluation.service import Access, access_of
 from planning.methods.optimized.arrays import City, Relief
 from planning.methods.optimized.layout import build_groups, choose_sites, likely_stations
+from planning.methods.rationing import relief_unit_kw
 from planning.scenario.model import Scenario
 from planning.station.pricing import congestion_price
 from planning.station.queue import Queue
@@ -22,6 +23,7 @@ from planning.study.settings import supply_options
 
 UNITS = 2**40  # of load, in the larger of the whole city's requests and the largest station's λ*
 TABLE_POINTS = 33
+NO_GAIN = 0.9999  # of the best λ*: under a low cut-off, larger stations serve no more
 NEARLY = 0.995  # the last few streets would take a station each
 
 
@@ -106,7 +108,8 @@ def build_problem(scenario: Scenario, pool: Executor, *, stretch: float = 1.0) -
     """Prepare a scenario. ``stretch`` lengthens the lists, for a plan that can afford few stations."""
     study, years, least = scenario.study, scenario.study.years, least_chargers(scenario)
     usable = usable_sizes(study, float(scenario.requests.sum(axis=1).max()))
-    largest = int(usable[-1])
+    served = Queue.of(study).capacity(usable, study.max_rejection)
+    largest = int(usable[np.argmax(served >= NO_GAIN * served.max())])
     most = np.minimum(scenario.existing + most_new_chargers(scenario), largest).clip(least[-1])
     most *= scenario.first_step < years
     sizes = np.union1d(np.arange(1, most[most > scenario.existing].max() + 1), most[most > 0])
@@ -153,7 +156,7 @@ def _relief(catalogue: Catalogue, headroom_kw: Floats, most_new: int) -> Relief:
     upgrade_price = study.upgrade_cost_per_kw if "upgrade" in supply_options(study) else None
     most_kw = catalogue.most_relief_kw(np.arange(most_new + 1)).astype(float)
     preferred_kw = np.inf if upgrade_price is None else float(most_kw[-1]) * (price < upgrade_price)
-    unit_kw = 0.0 if catalogue.has_battery else study.dg_unit_kw or 0.0
+    unit_kw = relief_unit_kw(catalogue)
     return Relief(headroom_kw, most_kw, peak_kw(study), unit_kw, price, upgrade_price or 0.0, preferred_kw)
 
 

@@ -1,7 +1,6 @@
 import shutil
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -82,7 +81,7 @@ def test_so_do_the_stations_and_dg_units_of_the_papers_method():
     assert same_scores(evaluate(planned, planned.stations(planned.years[-1])), planned)
 
 
-def test_own_points_go_to_the_nearest_bus_and_get_the_dg_that_it_lacks(town_plan, free, tmp_path):
+def test_own_points_stay_where_they_are_and_get_the_dg_that_they_lack(town_plan, free, tmp_path):
     places = free.iloc[[0, 0, 1, 2]].translate(1, 1).to_crs(4326)
     table = {
         "Lat": places.y,
@@ -92,12 +91,11 @@ def test_own_points_go_to_the_nearest_bus_and_get_the_dg_that_it_lacks(town_plan
     }
     pd.DataFrame(table).to_csv(tmp_path / "mine.csv", index=False)
     result = evaluate(town_plan, tmp_path / "mine.csv", default_chargers=4)
-    assert chargers(result) == {free.index[0]: [10, 10, 20], free.index[1]: [4, 4, 4]}
-    bus = town_plan.buses.set_index("bus_id").loc[free.index[:2]]
-    lacking = np.maximum(11 * np.array([20, 4]) - (bus["capacity_kw"] - bus["load_kw"]), 0).sum()
+    assert chargers(result) == {"S1": [10, 10, 20], "S2": [4, 4, 4]}
+    assert result.stations(2032).distance(places.to_crs(free.crs).union_all()).max() < 0.01
+    lacking = 20 * 11 - town_plan.study.site_headroom_kw
     assert result.summary["years"][-1]["dg_kw"] == pytest.approx(lacking)
     assert result.total_cost == pytest.approx(2 * 10_000 + 24 * 6000 + 1104.032 * lacking)
-    assert lacking > 0
     assert [("no number" in text, "after 2032" in text) for text in result.summary["warnings"]] == [
         (1, 0),
         (0, 1),
@@ -166,7 +164,7 @@ def test_edits_to_several_layers_of_the_whole_plan(folder, planned, growing, fre
     edit_in_place(folder, 2030, lambda layer: layer.drop(growing))
     edit_in_place(folder, 2031, lambda layer: drawn(layer, 1))
     edit_in_place(folder, 2032, lambda layer: drawn(layer.drop(others[0]), 2))
-    expected = planned | {growing: [0, *planned[growing][1:]], free.index[0]: [0, 2, 2]}
+    expected = planned | {growing: [0, *planned[growing][1:]], "S1": [0, 2, 2]}
     del expected[others[0]]
     assert chargers(evaluate(folder, folder / "plan.gpkg")) == expected
 

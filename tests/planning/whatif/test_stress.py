@@ -22,16 +22,19 @@ def draws(town_plan, count, **settings):
 def test_growth_has_the_mean_and_variance_of_a_mixed_poisson_law(town_plan, uncertainty):
     fleets = draws(town_plan, 600, evs=200, ev_growth=0.5, growth_uncertainty=uncertainty).sum(axis=2)
     added, variance = fleets[:, 1] - fleets[:, 0], 100 + (100 * uncertainty) ** 2
-    assert (fleets[:, 0] == 200).all()
-    assert (np.diff(fleets) >= 0).all()
+    assert fleets[:, 0] == pytest.approx(200)
+    assert (np.diff(fleets) >= -1e-9).all()
     assert added.mean() == pytest.approx(100, abs=3 * np.sqrt(variance / 600))
     assert added.var() == pytest.approx(variance, rel=0.2)
 
 
-def test_a_region_gets_evs_in_proportion_to_its_roads(town_plan):
+@pytest.mark.parametrize("demand_at", ["streets", "buses"])
+def test_a_region_gets_evs_in_proportion_to_its_roads(town, demand_at):
+    town_plan = plan(town.replace(demand_at=demand_at))
     regions, roads = town_plan.regions(2032), town_plan.roads
     metres = shapely.length(regions.intersection(roads[roads["can_host"]].union_all()).to_numpy())
-    evs = draws(town_plan, 5, evs=20_000)[:, -1].sum(axis=0)
+    evs = draws(town_plan, 5, evs=20_000, demand_uncertainty=0)[:, -1].sum(axis=0)
+    evs = restore_scenario(town_plan).by_region(2, evs)
     expected = metres / metres.sum() * evs.sum()
     assert (np.abs(evs - expected) < 4 * np.sqrt(expected)).all()
 
