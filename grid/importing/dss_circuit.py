@@ -95,10 +95,25 @@ def _solve(engine: Any, name: str, operated: set[str], log: Log) -> None:
             f"Under the load of {name}, {some(sorted(operated))}. What lies beyond has no supply. "
             "Check the setting against the load, or take the device out."
         )
+    if not np.isfinite(engine.Circuit.AllBusVolts()).all():
+        raise InputError(
+            f"OpenDSS finds voltages in {name} that are not numbers. Look for a kV, kVA or pf of 0"
+            + (f" at {some(broken)}." if (broken := _without_admittance(engine)) else ".")
+        )
     if not engine.Solution.Converged():
         raise InputError(
             f"OpenDSS finds no solution for {name}. Check the units of its loads and impedances."
         )
+
+
+def _without_admittance(engine: Any) -> list[str]:
+    """Return the elements whose values give them no finite admittance."""
+    found = []
+    for name in engine.Circuit.AllElementNames():
+        engine.Circuit.SetActiveElement(name)
+        if not np.isfinite(engine.CktElement.YPrim()).all():
+            found.append(name)
+    return found
 
 
 def _check_bases(engine: Any, name: str, log: Log) -> None:
@@ -108,13 +123,13 @@ def _check_bases(engine: Any, name: str, log: Log) -> None:
     if all(bus.kVBase() for bus in _each_bus(engine)):
         return
     if not any(bus.kVBase() for bus in _each_bus(engine)):
-        levels = {source.BasekV() for source in engine.Vsources}
+        levels = {source.BasekV() for source in engine.Vsources} - {0}
         for transformer in engine.Transformers:
             for winding in range(1, transformer.NumWindings() + 1):
                 transformer.Wdg(winding)
                 is_phase = engine.CktElement.NumPhases() == 1 and not transformer.IsDelta()
                 level = transformer.kV() * (sqrt(3) if is_phase else 1)
-                if all(abs(level / other - 1) > 0.06 for other in levels):
+                if level > 0 and all(abs(level / other - 1) > 0.06 for other in levels):
                     levels.add(level)
         engine.Settings.VoltageBases(sorted(levels))
         log.note(f"{name} calculates no voltage bases, so those of its sources and transformers are used.")

@@ -1,5 +1,7 @@
 """The OpenDSS engine: starting it, the words that it knows, and solving."""
 
+import re
+from collections.abc import Collection
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -13,6 +15,37 @@ CLASSES = frozenset({  # of the elements that make up a circuit
     "recloser", "tcc_curve",
 })  # fmt: skip
 PROTECTION = {"fuse": "blew", "relay": "tripped", "recloser": "tripped"}
+COUNTS = {  # the least and most of each; the engine sizes and indexes its arrays by them unchecked
+    **dict.fromkeys(
+        ("phases", "nphases", "nconds", "cond", "windings", "wdg", "winding", "tapwinding"), (1, 24)
+    ),
+    **dict.fromkeys(("terminal", "monitoredterm", "switchedterm"), (1, 24)),
+    "numsteps": (1, 1000),
+    "npts": (0, 1_000_000),
+}
+MOST_PHASES = {"transformer": 3, "autotrans": 3, "xfmrcode": 3}
+OF_CONDUCTORS = ("cond", "x", "h", "units", "wire", "wires", "cncable", "cncables", "tscable", "tscables")
+
+
+def unsafe(kind: str, name: str, value: str, given: Collection[str] = ()) -> str | None:
+    """Say what is wrong with a value that would crash the engine, and this process with it.
+
+    ``given`` holds the properties that the element has had so far.
+    """
+    if kind == "linegeometry" and name in OF_CONDUCTORS and "nconds" not in given and "like" not in given:
+        return "must come after nconds"
+    if name in COUNTS:
+        least, most = COUNTS[name]
+        most = MOST_PHASES.get(kind, most) if name == "phases" else most
+        if not (re.fullmatch(r"\+?[0-9]{1,9}(\.0*)?", value) and least <= float(value) <= most):
+            return f"must be a whole number from {least} to {most:,}"
+    if name in ("bus", "bus1", "bus2", "buses"):
+        for bus in re.split(r"[\s,]+", value) if name == "buses" else [value]:
+            if not re.fullmatch(r"""[^.]*(\. *[0-9]{1,4})*\.?["']?""", bus):
+                return "must have only node numbers after a dot in a bus's name"
+    elif re.search(r"(?i)(^|[\s,|])[+-]?nan($|[\s,|])", value):
+        return "is not a number"
+    return None
 
 
 def new_engine() -> Any:

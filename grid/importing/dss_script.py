@@ -5,7 +5,7 @@ statement is parsed here, and one that defines the circuit is written anew with 
 """
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -15,7 +15,7 @@ from geo.errors import InputError
 from geo.log import Log
 from geo.words import some
 from grid.importing.dss_coordinates import Coordinates
-from grid.importing.dss_engine import CLASSES, said, solve, vocabulary
+from grid.importing.dss_engine import CLASSES, said, solve, unsafe, vocabulary
 from grid.importing.dss_syntax import Parameter, Statement, paths_named, spelt_out, statements
 
 IDLE_CLASSES = frozenset({  # which change nothing in one solution of the circuit as defined
@@ -67,6 +67,7 @@ class Script:
         self._shapes: dict[str, dict[str, str]] = {}
         self._variables: dict[str, str] = {}
         self._defined: set[str] = set()
+        self._given: dict[str, set[str]] = defaultdict(set)  # each element's stated properties
         self._redefined: Counter[str] = Counter()
         self._not_run: Counter[str] = Counter()
         self._missed: Counter[str] = Counter()
@@ -220,6 +221,7 @@ class Script:
         verb = command if command in ("new", "batchedit") else "edit"
         if is_circuit and verb == "new":
             self._defined.clear()
+            self._given.clear()
             self.operated.clear()
             if self._hertz:
                 self._send(line, "set", [("defaultbasefrequency", str(self._hertz))])
@@ -231,14 +233,19 @@ class Script:
 
     def _spelt_out(self, line: Statement, target: str, rest: list[Parameter]) -> Iterator[Parameter]:
         """Give each value of the active element the whole name of its property."""
-        names, position = vocabulary()[self._active.partition(".")[0].lower()], -1
+        kind = self._active.partition(".")[0].lower()
+        given = self._given[self._active.lower()]
+        names, position = vocabulary()[kind], -1
         for name, value in rest:
             if not value:  # OpenDSS reads no further
                 break
             full = spelt_out(name, names) if name else next(iter(names[position + 1 :]), None)
             if full is None:
                 raise line.fault(f"{target} has no property '{name or value}'. Correct or remove it.")
+            if kind != "loadshape" and (fault := unsafe(kind, full, value, given)):
+                raise line.fault(f"{full}={value[:40]} of {target} {fault}. Correct it.")
             position = names.index(full)
+            given.add(full)
             yield full, value
 
     def _build_shape(self, line: Statement, label: str) -> bool:
@@ -249,6 +256,8 @@ class Script:
         if any(key.endswith("file") or READS_FILE.search(value) for key, value in values.items()):
             self._missed[f"the actual kW that {name} reads from a file"] += 1
             return False
+        if fault := unsafe("loadshape", "npts", values.get("npts", "0")):
+            raise line.fault(f"npts of {name} {fault}. Correct it.")
         verb = "edit" if name in self._defined else "new"
         self._defined.add(name)
         self._send(line, verb, [("", name), *((key, values[key]) for key in SHAPE_VALUES if key in values)])

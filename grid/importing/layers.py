@@ -32,6 +32,7 @@ BUS_LAYERS, LINE_LAYERS = ("buses", "bus", "nodes"), ("lines", "line", "branches
 SUFFIXES = (".gpkg", ".shp", ".fgb", ".geojson", ".json", *TABLES)  # in order of preference
 POWER_FACTOR = 0.95  # of loads that state no reactive power
 SNAP_M = 1.0  # a line that names no buses must end this close to one
+MAX_NUMBER = 1e12
 KINDS = ("line", "transformer", "switch")
 _YES = ("1", "true", "t", "yes", "y", "x", "ja", "wahr", "oui", "vrai")
 _NO = ("0", "false", "f", "no", "n", "nein", "falsch", "non", "faux")
@@ -187,7 +188,9 @@ def _closed(lines: Rows) -> Bools:
 
 
 def _numbers(rows: Rows, *names: str, default: float = np.nan) -> Floats:
-    values = rows.numbers(rows.find(*names))
+    values = rows.numbers(column := rows.find(*names))
+    if column:
+        rows.refuse(np.abs(values) > MAX_NUMBER, column, "is too large. Correct or clear it")
     return np.where(np.isnan(values), default, values)
 
 
@@ -197,8 +200,8 @@ def _add_buses(rows: Rows, feeder: Feeder, generation: Generation, log: Log) -> 
     ids = _ids(rows, id_column)
     rows.refuse(pd.Index(ids).duplicated(), id_column, "is there twice. Give each bus its own id")
     rows.keep(_flags(rows, "in_service", True), "out of service")
-    kv = rows.numbers(_column(rows, "kv", "vn_kv", "base_kv"))
-    kw = np.nan_to_num(rows.numbers(_column(rows, "load_kw", "kw", "p_kw")))
+    kv = _numbers(rows, _column(rows, "kv", "vn_kv", "base_kv"))
+    kw = _numbers(rows, _column(rows, "load_kw", "kw", "p_kw"), default=0)
     kvar = _numbers(rows, "load_kvar", "kvar", "q_kvar")
     if (np.isnan(kvar) & (kw > 0)).any():
         log.note(f"{rows.label}: loads with no load_kvar are taken at power factor {POWER_FACTOR}.")
