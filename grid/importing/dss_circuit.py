@@ -24,6 +24,7 @@ from grid.importing.generation import Generation
 CONTROLS_HUNT = 485  # the engine's number for "Max Control Iterations Exceeded"
 STIFF_MVA = 1e5  # a source with more short-circuit power simply holds its bus's voltage
 DEFAULT_HERTZ = 60
+MAX_VOLTS = 1e12
 
 
 def read_opendss(
@@ -95,9 +96,9 @@ def _solve(engine: Any, name: str, operated: set[str], log: Log) -> None:
             f"Under the load of {name}, {some(sorted(operated))}. What lies beyond has no supply. "
             "Check the setting against the load, or take the device out."
         )
-    if not np.isfinite(engine.Circuit.AllBusVolts()).all():
+    if not (np.abs(engine.Circuit.AllBusVolts()) < MAX_VOLTS).all():
         raise InputError(
-            f"OpenDSS finds voltages in {name} that are not numbers. Look for a kV, kVA or pf of 0"
+            f"OpenDSS finds impossible voltages in {name}. Look for a kV, kVA or pf of 0"
             + (f" at {some(broken)}." if (broken := _without_admittance(engine)) else ".")
         )
     if not engine.Solution.Converged():

@@ -179,6 +179,8 @@ def _closed(lines: Rows) -> Bools:
     """Mark the branches that no column calls open."""
     closed = np.ones(len(lines.frame), bool)
     for name in SWITCH_COLUMNS:
+        if name == "state" and lines.words(name).nunique() == 1 and lines.words(name).iloc[0] not in _OPEN:
+            continue  # the state that the feeder lies in
         closed &= _flags(
             lines, name, True, fault="is neither open nor closed. Write one, or rename the column"
         )

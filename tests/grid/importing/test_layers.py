@@ -181,6 +181,10 @@ def test_each_way_to_say_open(read, tmp_path, column, closed, tie):
     assert read(ring(tmp_path, column, closed, tie)).grid.lines["from_bus"].tolist() == ["s", "a"]
 
 
+def test_a_state_of_the_country_opens_nothing(read, save, buses, lines):
+    assert len(read(save(buses, lines.assign(state="Ohio"))).grid.lines) == 2
+
+
 def test_an_unknown_status_is_refused(read, tmp_path):
     with pytest.raises(InputError, match="row 4: 'planned' in 'status' is neither open nor closed"):
         read(ring(tmp_path, "status", "closed", "planned"))
