@@ -5,14 +5,16 @@ import numpy as np
 from geo.arrays import Floats, Ints, Phasors
 from geo.errors import InputError
 from geo.log import Log
+from geo.words import some
 from grid.importing.response import Island, islands
 from grid.limits import LOADING_TOLERANCE, VOLTAGE_TOLERANCE_PU, Limits
 from grid.model import Grid
-from grid.powerflow import Flow
+from grid.powerflow import Flow, NoSolutionError, PowerFlow
 
 BLOCK_VALUES = 100_000  # buses are solved for in blocks of about this many sensitivities
 LINEAR_KW = 1  # up to this, the tangent is exact enough
 MAX_ISLAND_BUSES = 100_000  # the work grows with the square of this
+SPOT_CHECKS, SPOT_SHARE = 5, 0.9  # the full power flow must confirm this share of the headroom at a few buses
 
 
 def hosting_kw(grid: Grid, year: int, flow: Flow, wanted: Ints, limits: Limits, log: Log) -> Floats:
@@ -37,7 +39,31 @@ def hosting_kw(grid: Grid, year: int, flow: Flow, wanted: Ints, limits: Limits, 
             block = local[first : first + step]
             result[island.buses[block]] = _block_kw(island, block, own)
             done += len(block)
+    _spot_check(grid, year, result, limits, log)
     return result
+
+
+def _spot_check(grid: Grid, year: int, kw: Floats, limits: Limits, log: Log) -> None:
+    """Warn if the linearisation fails, as it does on a network near voltage collapse."""
+    rows = np.flatnonzero(kw > LINEAR_KW)
+    if not len(rows):
+        return
+    tried = np.unique(rows[np.argsort(kw[rows])][np.linspace(0, len(rows) - 1, SPOT_CHECKS).astype(int)])
+    model = PowerFlow(grid, year)
+
+    def holds(row: int) -> bool:
+        try:
+            flow = model.solve(SPOT_SHARE * kw[row] * np.eye(1, len(kw), row)[0])
+        except NoSolutionError:
+            return False
+        return not any(marks.any() for marks in limits.broken(flow))
+
+    if failed := [row for row in tried.tolist() if not holds(row)]:
+        log.warn(
+            f"The network answers load so unevenly that its headroom is too high at {len(failed)} of the "
+            f"{len(tried)} buses tried: {some(grid.buses['bus_id'].iloc[failed])}. Do not quote it. "
+            "The plan's own power flow still holds the limits."
+        )
 
 
 def _block_kw(island: Island, at: Ints, limits: Limits) -> Floats:

@@ -96,6 +96,12 @@ def test_a_full_trunk_is_named_as_the_cause_of_no_headroom(read, net):
     assert "because the branch from 0 to 1 carries 100% of its rating" in read(net).warnings
 
 
+def test_headroom_that_the_power_flow_does_not_confirm_is_warned_of(read, net):
+    assert "headroom is too high" not in read(net).warnings
+    net.line["max_i_ka"], net.line["length_km"], net.trafo["df"] = 50, 8.0, 1000
+    assert "headroom is too high at" in read(net, min_voltage_pu=0.2).warnings  # beyond the collapse
+
+
 def test_load_that_relieves_an_overload_has_headroom(read, net):
     pp.create_sgen(net, 4, 14.0)
     assert read(net).grid.headroom_kw[4] > 9000
