@@ -9,6 +9,7 @@ from typing import Any
 from qgis.core import QgsApplication, QgsProcessingProvider, QgsProject
 from qgis.PyQt.QtGui import QIcon
 
+from .algorithms.calibrate import Calibrate
 from .algorithms.ensemble import Ensemble
 from .algorithms.evaluate import Evaluate
 from .algorithms.grid import Grid
@@ -21,7 +22,7 @@ from .engine.location import ENGINE_SETTING, plugin_version
 from .menu import Menu
 from .years import tick_year
 
-ALGORITHMS = (Plan, Evaluate, Sweep, Stress, Simulate, Ensemble, Grid, Setup)  # in the menu's order
+ALGORITHMS = (Plan, Evaluate, Sweep, Stress, Simulate, Ensemble, Calibrate, Grid, Setup)  # the menu's order
 
 
 class Provider(QgsProcessingProvider):

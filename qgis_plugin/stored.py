@@ -39,7 +39,8 @@ def stored_layers(path: Path) -> list[StoredLayer]:
         year = "".join(re.findall(r"_(\d{4})$", table))
         title = node.attribute("name")
         title = title if year in title else f"{title} {year}"
-        shown = _is_ticked(node) if year else all(map(_is_ticked, _lineage(node)))
+        above = [one for one in _lineage(node) if one.attribute("name") != year]  # the user ticks the year
+        shown = all(one.attribute("checked") != "Qt::Unchecked" for one in above)
         layers[table] = StoredLayer(table, title, year, shown, style)
     return list(layers.values())
 
@@ -51,10 +52,6 @@ def _all(parent: QDomElement, tag: str) -> Iterator[QDomElement]:
 
 def _text(parent: QDomElement, tag: str) -> str:
     return str(parent.firstChildElement(tag).text())
-
-
-def _is_ticked(node: QDomElement) -> bool:
-    return bool(node.attribute("checked") != "Qt::Unchecked")
 
 
 def _lineage(node: QDomElement) -> Iterator[QDomElement]:

@@ -8,9 +8,8 @@ from typing import Any
 from planning.study.declaration import Setting
 from planning.study.settings import FILE_SETTINGS, SETTINGS, Study
 
-COMMANDS = ("plan", "grid", "evaluate", "sweep", "stress", "simulate", "ensemble")
+COMMANDS = ("plan", "grid", "evaluate", "sweep", "stress", "simulate", "ensemble", "calibrate")
 NUMBERS: dict[Any, str] = {int: "whole", float: "real"}
-COUNTS: dict[Any, str] = {0: "switch", "+": "files"}  # by how many values an argument takes
 
 
 def declarations() -> str:
@@ -30,18 +29,27 @@ def declarations() -> str:
 
 
 def _forms(declared: dict[str, Any]) -> list[dict[str, Any]]:
-    """QGIS has one kind of box for vector layers and another for rasters, so a setting may need both."""
-    if "raster" not in declared.get("shapes", ()):
+    """A box in QGIS holds vectors or rasters, or one layer's fields. So a setting may need a second box."""
+    name, layer = declared["name"], declared["name"].removesuffix("_FIELD")
+    if "raster" in declared.get("shapes", ()):
+        other = {"name": f"{name}_RASTER", "kind": "raster", "help": f"A raster, as {declared['flag']}."}
+    elif name != layer and f"{layer.lower()}_table" in SETTINGS:
+        other = {"name": f"{layer}_TABLE_FIELD", "help": f"A column of that table, as {declared['flag']}."}
+    else:
         return [declared]
-    text = f"A raster, in place of the {declared['name'].lower()} layer."
-    return [declared, declared | {"name": f"{declared['name']}_RASTER", "kind": "raster", "help": text}]
+    return [declared, declared | other]
 
 
 def _argument(action: argparse.Action) -> dict[str, Any]:
     text, _, default = (str(action.help) % {}).partition("(default: ")
-    kind = "layer" if action.metavar == "FILE" else NUMBERS.get(action.type, "text")
+    kinds = {
+        "switch": action.nargs == 0,
+        "words" if action.option_strings else "files": action.nargs == "+",
+        "choice": action.choices,
+        "layer": action.metavar == "FILE",
+    }
     return {
-        "kind": "choice" if action.choices else COUNTS.get(action.nargs, kind),
+        "kind": next(filter(kinds.get, kinds), NUMBERS.get(action.type, "text")),
         "help": f"{text[0].upper()}{text[1:].rstrip()}." if text else "", "default": default[:-1],
         "options": list(action.choices or ()), "required": action.required,
     }  # fmt: skip

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import tempfile
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..engine.command import run_engine
 from ..engine.location import PLUGIN, find_engine
 from ..folders import free_folder
-from .parameters import DECLARED, PLAN, Parameter, build, in_dialog_words
+from .parameters import DECLARED, PLAN, Parameter, build, in_dialog_words, title_of
 from .plans import plan_folder
 from .values import as_arguments, is_for_the_engine
 
@@ -120,14 +119,19 @@ class Command(Algorithm):
         folder = free_folder(asked, self.FILE, context.project(), feedback)
         parameters = self.completed(parameters, context, feedback)
         with tempfile.TemporaryDirectory(prefix="chargegrid-") as scratch:
-            given: dict[str, list[str]] = {}
+            arguments = [self.NAME, f"--out={folder}"]
+            taken: dict[str, str] = {}
             for declared in DECLARED[self.NAME]:
-                parameter, flag = self.parameterDefinition(declared["name"]), declared["flag"]
-                words = as_arguments(flag, parameter, parameters, Path(scratch), context, feedback)
-                if words and given.setdefault(flag or declared["name"], words) is not words:
+                name, flag = declared["name"], declared["flag"]
+                words = as_arguments(
+                    flag, self.parameterDefinition(name), parameters, Path(scratch), context, feedback
+                )
+                if words and flag in taken:
                     raise QgsProcessingException(
-                        in_dialog_words(f"Give {flag} as a layer or a raster, not both.")
+                        f"Give '{title_of(taken[flag])}' or '{title_of(name)}', not both."
                     )
-            arguments = [self.NAME, *chain(*given.values()), f"--out={folder}"]
+                if words:
+                    taken[flag] = name
+                    arguments += words
             run_engine(engine, arguments, feedback, in_dialog_words)
         return {"OUTPUT": str(folder), **self.collect(folder, context, feedback)}

@@ -21,9 +21,9 @@ PLAIN = {
     "raster": core.QgsProcessingParameterRasterLayer,
     "text": core.QgsProcessingParameterString,
 }
-SPELLINGS = {word.upper(): word for word in ("EV", "EVs", "DG", "CRS", "kW", "kWh", "kV")}
+SPELLINGS = {word.upper(): word for word in ("EV", "EVs", "DG", "CRS", "kW", "kWh", "kV", "UTC")}
 DECLARED = json.loads((PLUGIN / "declarations.json").read_bytes())
-NAMES = {one["flag"]: one["name"] for each in DECLARED.values() for one in each if one["kind"] != "raster"}
+NAMES = {one["flag"]: one["name"] for command in DECLARED.values() for one in reversed(command)}
 LABEL_WIDTH = 85  # a longer line would widen the whole dialog
 PLAN = "PLAN"
 
@@ -48,6 +48,8 @@ def build(declared: Declaration, layers: Sequence[str], *, on_top: bool) -> Para
         return core.QgsProcessingParameterFeatureSource(name, label, shapes, optional=optional)
     if kind == "files":
         return core.QgsProcessingParameterMultipleLayers(name, label, SOURCE.TypeFile, optional=optional)
+    if kind == "words":
+        return core.QgsProcessingParameterString(name, f"{label} One a line.", None, True, optional)
     if kind == "switch":
         return core.QgsProcessingParameterBoolean(name, label, False)
     if kind in ("whole", "real"):

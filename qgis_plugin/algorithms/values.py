@@ -65,10 +65,13 @@ def as_arguments(
     if parameter.type() == "boolean":
         return [flag] if read.parameterAsBoolean(parameter, values, context) else []
     if parameter.type() == "multilayer":
-        return [str(Path(file).absolute()) for file in read.parameterAsFileList(parameter, values, context)]
+        files = read.parameterAsFileList(parameter, values.get(parameter.name()), context)
+        return [str(Path(file).absolute()) for file in files if file]
     text = parameter.defaultValue()
     if is_set(values.get(parameter.name()), context):
         text = _as_text(parameter, values, scratch, context, feedback)
+    if text and parameter.type() == "string" and parameter.multiLine():
+        return [flag, *filter(str.strip, text.splitlines())]
     return [f"{flag}={text}" if flag else text] if text else []
 
 

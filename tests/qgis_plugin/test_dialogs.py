@@ -67,6 +67,8 @@ def test_every_setting_is_offered_unset_and_released_parameters_stay(qgis):
     assert {name for name, parent in fields.items() if parent is None} == {"X_FIELD", "Y_FIELD"}
     assert fields["EXISTING_FIELD"] == "EXISTING"
 
+    assert (fields["DISTRICT_FIELD"], fields["DEMAND_TABLE_FIELD"]) == ("DISTRICTS", "DEMAND_TABLE")
+
     evaluate = dialogs["evaluate"]
     assert [name for name, one in evaluate.items() if one["required"]] == ["STATIONS", "OUTPUT"]
     assert evaluate["YEAR_FIELD"]["parent"] == "STATIONS"

@@ -2,6 +2,7 @@
 
 import processing
 from qgis.core import (
+    QgsApplication,
     QgsExpressionContextUtils,
     QgsLayerTree,
     QgsProcessingException,
@@ -9,6 +10,8 @@ from qgis.core import (
     QgsProject,
     QgsRenderContext,
 )
+from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.PyQt.QtWidgets import QTextEdit
 
 
 class Listener(QgsProcessingFeedback):
@@ -74,3 +77,29 @@ def failure(algorithm, **parameters):
     except QgsProcessingException as error:
         return str(error)
     raise AssertionError(f"{algorithm} did not fail")
+
+
+def run_in_dialog(algorithm, **parameters):
+    """Put values into an algorithm's dialog, press Run, and return the results once they are loaded."""
+    dialog, ended = processing.createAlgorithmDialog(f"chargegrid:{algorithm}", parameters), []
+    dialog.algorithmFinished.connect(lambda worked, results: ended.append(worked))
+    dialog.show()
+    QTimer.singleShot(0, dialog.runButton().click)
+    waiting, timer = QEventLoop(), QTimer()
+
+    def look():
+        question = QgsApplication.activeModalWidget()
+        if question is not None:
+            ended.append(question.text())
+            question.reject()
+        if ended:
+            waiting.quit()
+
+    timer.timeout.connect(look)
+    timer.start(50)
+    waiting.exec()
+    timer.stop()
+    assert ended == [True], (ended, dialog.findChild(QTextEdit, "txtLog").toPlainText()[-1500:])
+    results = dialog.results()
+    dialog.close()
+    return results
