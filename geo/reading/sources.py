@@ -69,6 +69,8 @@ def rows_of_frame(source: object, label: str) -> Rows:
         return Rows(table.rename(columns=str), label)
     table = table.drop(columns=[name, "geometry"], errors="ignore").rename(columns=str)
     shapes = source.geometry.to_numpy()
+    if len(shapes) and source.crs is None and shapely.is_missing(shapes).all():  # a table
+        return Rows(table, label)
     if (shapely.get_coordinate_dimension(shapes) > 2).any():
         shapes = shapely.force_2d(shapes)
     return Rows(gpd.GeoDataFrame(table, geometry=list(shapes), crs=source.crs), label)

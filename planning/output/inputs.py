@@ -29,7 +29,9 @@ def pinned(study: Study) -> Study:
             path = Path(os.path.abspath(os.path.expanduser(path)))  # noqa: PTH100, PTH111
             if path.name == SAVED_INPUTS and layer == name and name not in PATH_SETTINGS and path.is_file():
                 with gdal_path(path) as saved:
-                    changes[name] = gpd.read_file(saved, layer=layer)
+                    frame = gpd.read_file(saved, layer=layer)
+                is_table = not isinstance(frame, gpd.GeoDataFrame)
+                changes[name] = gpd.GeoDataFrame(frame, geometry=[None] * len(frame)) if is_table else frame
             else:
                 changes[name] = str(path) + (f"::{layer}" if layer else "")
     return study.replace(**changes)
@@ -45,7 +47,7 @@ def write_study(study: Study, folder: Path) -> None:
     (folder / "study.toml").write_text(text, encoding="utf-8", errors="backslashreplace")
 
 
-def _storable(source: gpd.GeoDataFrame | gpd.GeoSeries) -> gpd.GeoDataFrame:
+def _storable(source: gpd.GeoDataFrame | gpd.GeoSeries) -> pd.DataFrame:
     """Return a frame that a GeoPackage can hold: plain values, under names that differ in more than case."""
     columns: dict[str, Any] = {}
     if isinstance(source, gpd.GeoDataFrame):
@@ -59,4 +61,6 @@ def _storable(source: gpd.GeoDataFrame | gpd.GeoSeries) -> gpd.GeoDataFrame:
             taken.add(name.lower())
             plain = pd.api.types.is_numeric_dtype(values)
             columns[name] = values if plain else values.astype(object).map(str, na_action="ignore")
+    if len(source) and source.crs is None and source.geometry.isna().all():  # a table
+        return pd.DataFrame(columns)
     return gpd.GeoDataFrame(columns, geometry=source.geometry.to_numpy(), crs=source.crs)
