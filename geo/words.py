@@ -48,5 +48,10 @@ def money(amount: float, currency: str | None = None, *, up: bool = False) -> st
     for unit, name in ((1e6, "million"), (1e9, "billion"), (1e12, "trillion")):
         if abs(value) >= unit:
             digits = f"{abs(value) / unit:,g} {name}"
+    return f"{'-' * (value < 0)}{currency_sign(currency)}{digits}"
+
+
+def currency_sign(currency: str | None) -> str:
+    """Return what stands before an amount: a symbol, or a code and a space."""
     sign = (currency or "").strip()
-    return f"{'-' * (value < 0)}{sign}{' ' * sign[-1:].isalnum()}{digits}"
+    return sign + " " * sign[-1:].isalnum()

@@ -60,6 +60,11 @@ def at_buses(summary: Mapping[str, Any]) -> bool:
     return bool(summary["assumptions"].get("demand_at", "buses") == "buses")
 
 
+def has_street_access(summary: Mapping[str, Any]) -> bool:
+    """Return whether a plan that is `at_buses` also knows its access along the streets."""
+    return at_buses(summary) and "street_access" in summary["years"][0]
+
+
 def station_names(stations: pd.DataFrame) -> pd.Series:
     """Return what people call each row's place: its name, or else its id."""
     by_id = "Station " + stations["bus_id"].astype(object)
@@ -86,10 +91,11 @@ def city(study: Study) -> str:
 def service(study: Study, year: Mapping[str, Any]) -> dict[str, str]:
     """Write a year's access, rejection and utilisation. With no EVs they say nothing."""
     if not year["evs"]:
-        return dict.fromkeys(TARGETS, "–")
+        return dict.fromkeys((*TARGETS, "street_access"), "–")
     return {
         "rejection": share(year["rejection"], most=study.max_rejection),
         "access": share(year["access"], least=access_target(study, year)),
+        "street_access": share(year.get("street_access", year["access"]), least=access_target(study, year)),
         "utilisation": share(year["utilisation"], least=study.min_utilisation),
     }
 
@@ -120,8 +126,21 @@ def notices(summary: Mapping[str, Any]) -> list[str]:
 
 
 def cautions(plan: Record) -> list[str]:
-    """Return `notices`, and one more if the mean EV's region is wider than the access distance."""
-    return notices(plan.summary) + access_cautions(plan.study, plan.layers)
+    """Return `notices`, and what it hides to count each EV at its nearest bus."""
+    last = plan.summary["years"][-1]
+    if not (has_street_access(plan.summary) and last["evs"]):
+        return notices(plan.summary) + access_cautions(plan.study, plan.layers)
+    return [*notices(plan.summary), both_accesses(plan.study, last)]
+
+
+def both_accesses(study: Study, year: Mapping[str, Any]) -> str:
+    """Set a year's access at the buses beside that along the streets."""
+    shares = service(study, year)
+    return (
+        f"This plan counts each EV at its nearest grid point, which puts {shares['access']} within "
+        f"{distance(study.access_m)} of a station in {year['year']}. "
+        f"Counted along the streets, it is {shares['street_access']}."
+    )
 
 
 def credit(study: Study, notes: list[str]) -> str:

@@ -33,33 +33,36 @@ def draw_step(pen: Pen, step: Step) -> None:
 
 def draw_surround(pen: Pen, sheet: Sheet, main: Panel) -> None:
     """Draw what is the same in every step."""
-    pen.text(EDGE, HEIGHT - 56, sheet.title, 36, bold=True, room=MAP_BOX.width)
+    pen.text(EDGE, HEIGHT - (42 if sheet.city else 56), sheet.title, 34, bold=True, room=MAP_BOX.width)
+    pen.text(EDGE, HEIGHT - 70, sheet.city, 20, colour=GREY, room=MAP_BOX.width)
     footer = " ".join([*sheet.notices, sheet.credit])
     letters, size = (145, 20) if len(textwrap.wrap(footer, 145)) <= 2 else (180, 16)
     for index, line in enumerate(textwrap.wrap(footer, letters, max_lines=3, placeholder="…")):
         pen.text(EDGE, MAP_BOX.y0 - 1.3 * size * (index + 1), line, size, room=WIDTH - 2 * EDGE)
     y = min(map(_below_figures, sheet.steps)) - 8 if sheet.steps[0].figures else MAP_BOX.y1 + 22
-    for layer in sheet.legend:
-        if layer.shown:
-            y = _legend(pen, layer, y, main)
+    shown = [layer for layer in sheet.legend if layer.shown]
+    rows = sum(len(one.legend) + 1.4 * (len(one.styles) > 1) + 1.6 * bool(one.size) for one in shown)
+    row_px = min(ROW_PX, (y - MAP_BOX.y0) / rows)
+    for layer in shown:
+        y = _legend(pen, layer, y, row_px, main)
 
 
 def _below_figures(step: Step) -> float:
     return float(MAP_BOX.y1 - 24 - (len(step.figures) + 1) // 2 * FIGURE_PX)
 
 
-def _legend(pen: Pen, layer: Layer, y: float, main: Panel) -> float:
+def _legend(pen: Pen, layer: Layer, y: float, row_px: float, main: Panel) -> float:
     """Draw a layer's entries below ``y``, and return where they end."""
     y -= 10 if len(layer.styles) > 1 or layer.size else 0
     if len(layer.styles) > 1:
-        y -= ROW_PX
+        y -= row_px
         pen.text(COLUMN, y, layer.name, 22, bold=True, room=ROOM)
-    for style in layer.legend if layer.dimension == 2 else reversed(layer.legend):
-        y -= ROW_PX
+    for style in layer.legend if layer.dimension else reversed(layer.legend):
+        y -= row_px
         _swatch(pen, COLUMN + 14, y + 8, style, layer.dimension)
         pen.text(COLUMN + 38, y, style.label, 22, room=ROOM - 38)
     if len(layer.sample_sizes) > 1 and (full := main.full_radius(layer)) > LEGIBLE_PX:
-        x, y = COLUMN + 38, y - max(ROW_PX, full + 18)
+        x, y = COLUMN + 38, y - max(row_px, full + 18)
         for size in layer.sample_sizes:
             radius = layer.radii(np.array([size])) * full
             outline = Style("", stroke=GREY, symbol=layer.styles[-1].symbol, width=0.8)
@@ -74,7 +77,7 @@ def _swatch(pen: Pen, x: float, y: float, style: Style, dimension: int) -> None:
     if dimension == 0:
         pen.markers(np.array([[x, y]]), np.array([9.0]), style)
     elif dimension == 1:
-        pen.line([(x - 14, y), (x + 14, y)], style)
+        pen.line([(x - 14, y), (x + 14, y)], replace(style, width=2 * style.width))
     else:
         edge = SWATCH_EDGE if style.fill else style.stroke or INK
         pen.box(Bbox.from_bounds(x - 14, y - 10, 28, 20), replace(style, stroke=edge))

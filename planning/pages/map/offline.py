@@ -12,7 +12,7 @@ from planning.pages.map.sheet import LAND, LOOK, Sheet, shapes_of
 from planning.pages.page import data_uri, render
 
 ASSETS = Path(__file__).parent / "assets"
-SCRIPTS = ("unpack.js", "paint.js", "popups.js", "page.js")
+SCRIPTS = ("unpack.js", "paint.js", "popups.js", "search.js", "cursor.js", "basemap.js", "page.js")
 
 
 class _Verbatim(Element):

@@ -99,6 +99,7 @@ class Packer:
         fields: dict[str, dict[str, Any]] = {}
         heading = _parsed(layer.heading, fields)
         popup = [[label, _parsed(text, fields)] for label, text in layer.popup.items()]
+        fields |= {name: {} for name in layer.found_by}
         starts = np.cumsum([len(frame) for frame in layer.frames])[:-1]
         return {
             "dimension": layer.dimension,
@@ -112,7 +113,11 @@ class Packer:
             },
             "styles": [vars(style) for style in layer.styles],
             "gap": self.sheet.gap_m(layer) if layer.dimension < 2 else None,
-            "names": [[text, *self._grid(place[None])[0].round()] for text, place in layer.names],
+            "names": [
+                [text, *self._grid(xy[None])[0].round(), round(room)] for text, xy, room in layer.names
+            ],
+            "foundBy": list(layer.found_by),
+            "network": layer.network,
             "badge": layer.badge,
             "heading": heading,
             "popup": popup,
@@ -137,8 +142,10 @@ class Packer:
 
 def _distinct(shapes: Shapes) -> tuple[Shapes, Ints]:
     """Return the distinct shapes, and each given shape's index among them."""
+    objects, _ = pd.factorize(np.fromiter(map(id, shapes), np.int64, len(shapes)))  # frames often share them
+    shapes = shapes[np.unique(objects, return_index=True)[1]]
     rows, _ = pd.factorize(shapely.to_wkb(shapes), use_na_sentinel=False)
-    return shapes[np.unique(rows, return_index=True)[1]], rows
+    return shapes[np.unique(rows, return_index=True)[1]], rows[objects]
 
 
 def _parsed(text: str, fields: dict[str, dict[str, Any]]) -> list[tuple[str, str | None]]:

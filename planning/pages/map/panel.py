@@ -14,7 +14,7 @@ from planning.pages.map.geometry import paths
 from planning.pages.map.pen import ZOOM, Pen
 from planning.pages.map.sheet import LAND, LOOK, OUTSIDE, Layer, Sheet, Style, shapes_of, styles_of
 
-INSET_PX, MOST_INSETS, GAP_PX = 230, 3, 12
+INSET_PX, MOST_INSETS, GAP_PX, NAME_PX = 230, 3, 12, 19
 COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
 
 
@@ -47,11 +47,18 @@ class Panel:
                 if layer.dimension == 0:
                     self._markers(layer, shapes[rows], layer.radii_of(frame)[rows], style)
                 else:  # the edges between filled shapes would hide their colours
-                    plain = replace(style, stroke=None) if style.fill else style
+                    stroke = None if style.fill and not style.edged else style.stroke
+                    plain = replace(style, stroke=stroke, width=style.width * self._weight(layer))
                     self._shapes(shapes[rows], plain, closed=layer.dimension == 2, alpha=self._opacity(layer))
-        for text, place in (name for layer in layers for name in layer.names):
+        self.pen.clip = None
+
+    def draw_names(self, layers: Sequence[Layer]) -> None:
+        """Write the names of the polygons that have room for them."""
+        self.pen.clip = self.box
+        for text, place, room_m in (name for layer in layers for name in layer.names):
             x, y = self._pixels(place)
-            self.pen.text(x, y - 8, text, 22, bold=True, align="center")
+            if 0.62 * NAME_PX * len(text) <= room_m * self.per_metre:
+                self.pen.text(x, y - 7, text, NAME_PX, bold=True, align="center", halo=True)
         self.pen.clip = None
 
     def draw_scale(self) -> None:
@@ -76,10 +83,13 @@ class Panel:
         return float(ZOOM * np.clip(radius, *LOOK.full_radius_px)) * (LOOK.badge_size if layer.badge else 1)
 
     def _opacity(self, layer: Layer) -> float:
-        if layer is not self.sheet.road_layer:
-            return 1
-        gap_px = self.sheet.gap_m(layer) * self.per_metre / ZOOM
-        return float(np.clip(gap_px / LOOK.road_gap_px, *LOOK.road_opacity))
+        return float(np.clip(self._room(layer), *LOOK.road_opacity)) if layer is self.sheet.road_layer else 1
+
+    def _weight(self, layer: Layer) -> float:
+        return float(np.clip(np.sqrt(self._room(layer)), *LOOK.network_weight)) if layer.network else 1
+
+    def _room(self, layer: Layer) -> float:
+        return self.sheet.gap_m(layer) * self.per_metre / ZOOM / LOOK.road_gap_px
 
     def _pixels(self, xy: Floats) -> Floats:
         return np.asarray((xy - self.centre) * self.per_metre + self.box.get_points().mean(axis=0))

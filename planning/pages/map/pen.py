@@ -12,6 +12,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox, IdentityTransform
 from PIL import Image
@@ -76,7 +77,7 @@ class Pen:
 
     def text(
         self, x: float, y: float, words: str, size: float, *, colour: str = INK, bold: bool = False,
-        align: Literal["left", "center", "right"] = "left", room: float = np.inf,
+        align: Literal["left", "center", "right"] = "left", room: float = np.inf, halo: bool = False,
     ) -> float:  # fmt: skip
         """Write a line on the baseline ``y``, smaller or cut short to fit ``room``. Return its width."""
         words, families = _drawable(words)
@@ -87,9 +88,9 @@ class Pen:
             font.set_size(size * max(room / width, 0.7) * 0.98)
             while (width := self._width(words, font)) > room and len(words) > 1:
                 words = words[: min(int(len(words) * room / width), len(words) - 2)].rstrip() + "…"
-        self._draw(
-            Text(x, y, words, color=colour, fontproperties=font, ha=align, parse_math=False, usetex=False)
-        )
+        text = Text(x, y, words, color=colour, fontproperties=font, ha=align, parse_math=False, usetex=False)
+        text.set_path_effects([withStroke(linewidth=5, foreground="white")] if halo else [])
+        self._draw(text)
         return width
 
     def _width(self, words: str, font: FontProperties) -> float:

@@ -29,6 +29,8 @@ class Look:
     badge_shift: float = 0.8  # over a full badge's radius
     road_gap_px: float = 7.0  # roads that lie closer than this fade, or they would hide what is below
     road_opacity: tuple[float, float] = (0.1, 0.55)
+    network_weight: tuple[float, float] = (0.45, 2.5)  # a network's lines widen with the room between them
+    name_room: float = 3.0  # a name is written if it is no wider than this many radii of its polygon
 
 
 LOOK = Look()
@@ -36,13 +38,17 @@ LOOK = Look()
 
 @dataclass(frozen=True)
 class Style:
-    """One entry of the legend. ``width`` is the stroke's, in pixels; ``symbol`` is for points."""
+    """One entry of the legend. ``width`` is the stroke's, in pixels; ``symbol`` is for points.
+
+    Filled polygons lose their stroke when they are small, unless they are ``edged``.
+    """
 
     label: str
     fill: str | None = None
     stroke: str | None = None
     width: float = 1.0
     symbol: Literal["circle", "square", "diamond"] = "circle"
+    edged: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +68,11 @@ class Layer:
     badge
         Draw the points smaller and up to the right, so that those of another layer stay in sight.
     label
-        A format text that is written on each polygon.
+        A format text that is written on each polygon that has room for it.
+    found_by
+        The columns of text that the page's search looks in.
+    network
+        The lines are so many that their width must follow the scale.
     """
 
     name: str
@@ -75,6 +85,8 @@ class Layer:
     shown: bool = True
     badge: bool = False
     label: str = ""
+    found_by: Sequence[str] = ()
+    network: bool = False
 
     @cached_property
     def dimension(self) -> int:
@@ -85,6 +97,11 @@ class Layer:
     def legend(self) -> list[Style]:
         """The styles that some frame uses."""
         return [self.styles[index] for index in np.unique(np.concatenate(list(map(styles_of, self.frames))))]
+
+    @cached_property
+    def length_m(self) -> float:
+        """The length of the last frame's lines."""
+        return float(self.frames[-1].length.sum())
 
     @cached_property
     def full_size(self) -> float:
@@ -105,14 +122,15 @@ class Layer:
         return [float(size) for size in steps if whole <= size <= 1.25 * self.full_size][-3:]
 
     @cached_property
-    def names(self) -> list[tuple[str, Floats]]:
-        """The text of ``label`` for each row of the last frame, and where it stands."""
+    def names(self) -> list[tuple[str, Floats, float]]:
+        """The text of ``label`` for each row of the last frame, where it stands, and its room in metres."""
         if not self.label:
             return []
         frame = self.frames[-1][~self.frames[-1].is_empty]
         circles = shapely.maximum_inscribed_circle(shapes_of(frame))
         centres = shapely.get_coordinates(circles)[::2]
-        return list(zip(map(self.label.format_map, frame.to_dict("records")), centres, strict=True))
+        texts = map(self.label.format_map, frame.to_dict("records"))
+        return list(zip(texts, centres, LOOK.name_room * shapely.length(circles), strict=True))
 
     def radii(self, sizes: Floats) -> Floats:
         """Return the radii of markers, as shares of a full one's."""
@@ -147,6 +165,7 @@ class Sheet:
     below: Sequence[Layer] = ()
     above: Sequence[Layer] = ()
     steps: Sequence[Step] = (Step(""),)
+    city: str = ""
     subtitle: str = ""
     notices: Sequence[str] = ()
     credit: str = ""
@@ -185,19 +204,27 @@ class Sheet:
 
     @property
     def legend(self) -> list[Layer]:
-        """The layers as the legend lists them: markers, badges, shading, lines, and those out of sight."""
+        """The layers as the legend lists them: markers, badges, networks, shading, lines, and those out of sight."""
 
         def rank(layer: Layer) -> tuple[bool, int, int]:
-            kind = layer.badge if layer.dimension == 0 else 2 if layer in self.below else 3
+            kind = (
+                layer.badge
+                if layer.dimension == 0
+                else 2
+                if layer.network
+                else 3
+                if layer in self.below
+                else 4
+            )
             return not layer.shown, kind, -self.stack.index(layer)
 
         return sorted(self.stack, key=rank)
 
     def gap_m(self, layer: Layer) -> float:
-        """Return the mean gap between a layer's lines, or between points in the fullest layer in sight."""
+        """Return the mean gap between lines, networks included, or points in the fullest layer in sight."""
         if layer.dimension == 1:
-            length_m = max(float(frame.length.sum()) for frame in layer.frames)
-            return self.area_m2 / max(length_m, 1.0)
+            peers = [one for one in self.stack if one.network and one.shown and one is not layer]
+            return self.area_m2 / max(layer.length_m + sum(one.length_m for one in peers), 1.0)
         peers = [one for one in self.stack if one.dimension == 0 and one.shown] if layer.shown else []
         count = max(len(frame) for one in [layer, *peers] for frame in one.frames)
         return float(np.sqrt(self.area_m2 / count))

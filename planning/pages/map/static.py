@@ -29,6 +29,7 @@ def static_maps(sheet: Sheet) -> Iterator[bytes]:
         view.draw([layer for layer in shown if layer not in (*sheet.below, *sheet.above)], 0)
     roads = pen.take()
     for view in views:
+        view.draw_names(shown)
         view.draw_scale()
     margins.draw_surround(pen, sheet, views[0])
     surround = pen.take()

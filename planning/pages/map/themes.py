@@ -5,114 +5,167 @@ Classes differ in lightness or shape as well as in hue, so they survive colour b
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
-from planning.look.colours import (
-    BLUE,
-    BROWN,
-    GREY,
-    INK,
-    NEAR_TO_FAR,
-    ORANGE,
-    SKY,
-    UNREACHED,
-    USUAL_ACCESS_M,
-    VERMILION,
-    WHITE,
-    YELLOW,
-)
-from planning.look.wording import distance
+from geo.words import currency_sign, rounded, share
+from planning.look import colours
+from planning.look.colours import BROWN, GREY, INK, ORANGE, WHITE, YELLOW
+from planning.look.districts import district_years
+from planning.look.wording import currency, distance, station_names
 from planning.pages.map.sheet import Layer, Style
 from planning.record.record import Record
 
-PLACE = {"Longitude": "{longitude:.5f}", "Latitude": "{latitude:.5f}"}
+PLACE = {"Latitude, longitude": "{latitude:.5f}, {longitude:.5f}", "Id": "{bus_id}"}
+# A plan of format 1 lacks these. A popup leaves out a row whose value is missing.
+STATION_FIELDS = ("district", "evs", "sessions", "committed", "total_cost")
 
 
 def stations(plan: Record) -> Layer:
     """Stations, sized by their chargers and coloured by what happens to them that year."""
     frames = []
     for year in plan.years:
-        frame = plan.layers[f"stations_{year}"]
+        frame = _with(plan.layers[f"stations_{year}"], *STATION_FIELDS)
         added, existing = frame["chargers_added"], frame["chargers_existing"]
         kinds = [frame["year_opened"] == year, added > 0, frame["chargers"] > existing]
+        opened = frame["year_opened"].astype(str).where(existing == 0, "before the plan")
         frames.append(
             _located(frame).assign(
                 style=np.select(kinds, [3, 2, 1], 0),
-                opened=frame["year_opened"].astype(str).where(existing == 0, "before the plan"),
+                name=station_names(frame),
+                opened=opened + np.where(frame["committed"].eq(True), ", already decided", ""),
                 added=added.where(added > 0),
                 existing=existing.where(existing > 0),
                 upgrade=frame["upgrade_kw"].where(frame["upgrade_kw"] > 0),
                 minutes=60 * frame["wait_low"].where(frame["wait_low"] > 0),
                 first_minutes=60 * frame["wait_high"].where(frame["wait_high"] > 0),
                 raised=frame["price"].where(frame["price"] > plan.study.normal_price),
-                spent=frame["cost"].where(frame["cost"] > 0),
+                spent=_spent(frame["cost"]),
+                total_cost=_spent(frame["total_cost"]),
             )
         )
     styles = [
         Style("Existing", GREY, WHITE, symbol="square"),
-        Style("Built earlier", BLUE, WHITE),
-        Style("Enlarged this year", SKY, INK),
-        Style("New this year", VERMILION, INK),
+        Style("Built earlier", colours.EARLIER, WHITE),
+        Style("Enlarged this year", colours.ENLARGED, INK),
+        Style("New this year", colours.NEW, INK),
     ]
     popup = {
+        "District": "{district}",
         "Chargers": "{chargers:,.0f}",
         "Added this year": "{added:,.0f}",
         "There before the plan": "{existing:,.0f}",
         "Opened": "{opened}",
-        "Spent this year": "{spent:,.0f}",
+        "Nearest station for": "{evs:,.0f} EVs",
+        "Charging sessions": "{sessions:,.1f} a day",
+        "Cost so far, in all": _money(plan, "{total_cost:,.0f}"),
+        "Station works this year": _money(plan, "{spent:,.0f}"),
         "Transformer upgrade": "{upgrade:,.0f} kW",
-        "Drivers in the peak hour": "{requests:,.1f}",
-        "Most that the target allows": "{max_requests:,.1f}",
-        "Arrivals turned away": "{rejection:.1%}",
-        "Chargers busy": "{utilisation:.0%}",
+        "Turned away at the peak": "{rejection:.1%}",
+        "Chargers busy at the peak": "{utilisation:.0%}",
         "Mean wait, with priority": "{first_minutes:,.1f} min",
         "Mean wait, without": "{minutes:,.1f} min",
-        "Price raised to": "{raised:,.2f} per kWh",
+        "Price raised to": _money(plan, "{raised:,.2f} per kWh"),
     }
     return Layer(
-        "Charging stations", frames, styles, "chargers", "chargers", "Station at bus {bus_id}", popup | PLACE
-    )
+        "Charging stations", frames, styles, "chargers", "chargers", "{name}", popup | PLACE,
+        found_by=("name", "bus_id"),
+    )  # fmt: skip
 
 
 def generation(plan: Record) -> Layer:
     """Distributed generation, sized by its power."""
     frames = [plan.layers[f"dg_{year}"] for year in plan.years]
     frames = [
-        frame.assign(
-            added=frame["kw_added"].where(frame["kw_added"] > 0), spent=frame["cost"].where(frame["cost"] > 0)
-        )
+        frame.assign(added=frame["kw_added"].where(frame["kw_added"] > 0), spent=_spent(frame["cost"]))
         for frame in frames
     ]
-    popup = {"Power": "{kw:,.1f} kW", "Added this year": "{added:,.1f} kW", "Spent this year": "{spent:,.0f}"}
-    style = Style("Local generation (DG)", YELLOW, INK, symbol="diamond")
-    return Layer(style.label, frames, [style], "kw", "kW", "Generation at bus {bus_id}", popup, badge=True)
+    popup = {
+        "Power": "{kw:,.1f} kW",
+        "Added this year": "{added:,.1f} kW",
+        "Spent this year": _money(plan, "{spent:,.0f}"),
+    }
+    style = Style("Local generation", YELLOW, INK, symbol="diamond")
+    return Layer(style.label, frames, [style], "kw", "kW", style.label, popup, badge=True)
+
+
+def districts(plan: Record) -> list[Layer]:
+    """Districts with their names, tinted where a floor is missed or more sites are needed."""
+    if (rows := district_years(plan)) is None:
+        return []
+    rows = rows.assign(
+        style=np.select([rows["needs_sites"], rows["below"]], [2, 1], 0),
+        spent=_spent(rows["spent"]),
+        best_access=rows["best_access"].where(rows["needs_sites"]),
+        reached=[
+            None if np.isnan(access) else share(access, least=wanted)
+            for access, wanted in zip(rows["access"], rows["wanted"], strict=True)
+        ],
+    )
+    popup = {
+        "Electric vehicles": "{evs:,.0f}",
+        f"Within {distance(plan.study.access_m)} of a station": "{reached}",
+        "Its target": "{floor:.1%}",
+        "With every allowed site": "{best_access:.1%}",
+        "Stations": "{stations:,.0f}",
+        "Chargers": "{chargers:,.0f}",
+        "Spent so far": _money(plan, "{spent:,.0f}"),
+    }
+    fills = {
+        "District": None,
+        "Below its target": colours.BELOW_FLOOR,
+        "Needs more sites": colours.NEEDS_SITES,
+    }
+    styles = [Style(label, fill, GREY, edged=True) for label, fill in fills.items()]
+    kinds = rows.groupby("kind", sort=False)
+    return [
+        Layer(
+            "Districts" + f", {kind.upper()}" * (len(kinds) > 1),
+            [frame[frame["year"] == year] for year in plan.years],
+            styles, heading="{district}", label="{district}", popup=popup, found_by=("district",),
+            shown=not index,
+        )
+        for index, (kind, frame) in enumerate(kinds)
+    ]  # fmt: skip
+
+
+def excluded(plan: Record) -> list[Layer]:
+    """The areas in which nothing may be built."""
+    style = Style("Nothing may be built", colours.EXCLUDED)
+    return [Layer(style.label, [plan.layers["excluded"]], [style])] if "excluded" in plan.layers else []
 
 
 def regions(plan: Record) -> Layer:
-    """Service regions, shaded by the way from their bus to the nearest station."""
-    limits = (plan.study.access_m or USUAL_ACCESS_M) * np.array([0.5, 1, 1.5])
+    """Service regions, shaded by the way from their bus to the nearest station.
+
+    They are in sight at first only in a plan of format 1, which does not say which streets are in reach.
+    """
+    limits = (plan.study.access_m or colours.USUAL_ACCESS_M) * np.array([0.5, 1, 1.5])
     half, near, far = map(distance, limits)
     labels = (f"Up to {half}", f"{half} to {near}", f"{near} to {far}", f"Over {far}")
     frames = []
     for year in plan.years:
-        frame = plan.layers[f"regions_{year}"]
+        frame = _with(plan.layers[f"regions_{year}"], "access")
+        nearest = plan.layers[f"stations_{year}"].drop_duplicates("bus_id")
+        names = pd.Series(station_names(nearest).to_numpy(), nearest["bus_id"])
         metres = frame["distance_m"].to_numpy(float)
-        frames.append(
-            frame.assign(style=np.where(np.isnan(metres), len(labels), np.searchsorted(limits, metres)))
-        )
-    styles = [Style(label, colour, WHITE) for label, colour in zip(labels, NEAR_TO_FAR, strict=True)]
+        style = np.where(np.isnan(metres), len(labels), np.searchsorted(limits, metres))
+        frames.append(frame.assign(style=style, station=frame["station_bus"].map(names)))
+    styles = [Style(label, colour, WHITE) for label, colour in zip(labels, colours.NEAR_TO_FAR, strict=True)]
     popup = {
         "Electric vehicles": "{evs:,.0f}",
-        "Nearest station": "at bus {station_bus}",
-        "Distance by road": "{distance_m:,.0f} m",
+        f"Within {distance(plan.study.access_m)} of a station": "{access:.1%}",
+        "Nearest station": "{station}",
+        "From the grid point": "{distance_m:,.0f} m",
         "Cluster": "{cluster}",
     }
-    styles.append(Style("No station in reach", UNREACHED, WHITE))
+    styles.append(Style("No road to a station", colours.UNREACHED, WHITE))
     return Layer(
-        "Distance to a station, by road",
+        "Areas by distance to a station",
         frames,
         styles,
-        heading="Area around bus {bus_id}",
-        shown=any(year["evs"] or year["stations"] for year in plan.summary["years"]),
+        heading="Area around grid point {bus_id}",
+        shown="coverage" not in plan.layers
+        and any(year["evs"] or year["stations"] for year in plan.summary["years"]),
         popup=popup,
     )
 
@@ -142,11 +195,18 @@ def grid(plan: Record) -> tuple[Layer, Layer]:
     """The grid's lines and buses. A real grid's lines are in sight at first."""
     synthetic = plan.summary["grid"] == "synthetic"
     name = "Power lines (synthetic)" if synthetic else "Power lines"
-    buses = plan.layers["buses"]
+    buses = _with(plan.layers["buses"], "is_site", "name")
+    is_site = buses["is_site"].eq(True)
     buses = buses[["bus_id", "year_added", "geometry"]].assign(
-        style=buses["is_source"].astype(int), spare=np.maximum(buses["capacity_kw"] - buses["load_kw"], 0)
+        style=np.select([buses["is_source"], is_site], [2, 1], 0),
+        spare=np.maximum(buses["capacity_kw"] - buses["load_kw"], 0),
+        name=buses["name"].where(is_site),  # the names of all others would swell the page
     )
-    styles = [Style("Bus", WHITE, INK, 0.8), Style("Feeder source", INK, WHITE, symbol="square")]
+    styles = [
+        Style("Grid point", WHITE, INK, 0.8),
+        Style("Site", ORANGE, INK, 0.8),
+        Style("Feeder source", INK, WHITE, symbol="square"),
+    ]
     return (
         Layer(
             name,
@@ -155,14 +215,28 @@ def grid(plan: Record) -> tuple[Layer, Layer]:
             shown=not synthetic,
         ),
         Layer(
-            "Buses (grid connection points)",
+            "Grid points and sites" if is_site.any() else "Grid points",
             _standing(plan, buses),
             styles,
-            heading="Bus {bus_id}",
-            popup={"Spare before the plan": "{spare:,.0f} kW"},
+            heading="Grid point {bus_id}",
+            popup={"Site": "{name}", "Spare before the plan": "{spare:,.0f} kW"},
+            found_by=("name", "bus_id"),
             shown=False,
         ),
     )
+
+
+def _with(frame: gpd.GeoDataFrame, *fields: str) -> gpd.GeoDataFrame:
+    return frame.assign(**{name: np.nan for name in fields if name not in frame})
+
+
+def _spent(costs: pd.Series) -> pd.Series:
+    return costs.where(costs > 0).map(rounded, na_action="ignore")
+
+
+def _money(plan: Record, number: str) -> str:
+    """Put the currency before a number in a format text."""
+    return currency_sign(currency(plan.study)).replace("{", "{{").replace("}", "}}") + number
 
 
 def _standing(plan: Record, frame: gpd.GeoDataFrame) -> list[gpd.GeoDataFrame]:

@@ -3,7 +3,6 @@
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import folium
 import numpy as np
@@ -52,7 +51,8 @@ def ensemble_sheet(result: Agreement) -> Sheet:
     }
     return Sheet(
         title="How often an area gets a station",
-        subtitle=f"{city(result.study)} · {len(result.table):,} synthetic grids",
+        city=city(result.study),
+        subtitle=f"{len(result.table):,} synthetic grids",
         boundary=result._city.area.to_frame(),
         roads=result._city.roads.to_frame(),
         below=[Layer("Has a new station on", frames, styles, heading="Area {area_id}", popup=popup)],
@@ -64,10 +64,8 @@ def ensemble_sheet(result: Agreement) -> Sheet:
 
 
 def ensemble_map(result: Agreement) -> folium.Map:
-    """Return the interactive map. It has no buses, so the box that finds one is hidden."""
-    page: Any = (drawn := offline_map(ensemble_sheet(result))).get_root()
-    page.header.add_child(folium.Element("<style>form.find { display: none !important; }</style>"), "no-find")
-    return drawn
+    """Return the interactive map."""
+    return offline_map(ensemble_sheet(result))
 
 
 def draw_spread(name: str, title: str, axes: Axes, result: Agreement) -> None:

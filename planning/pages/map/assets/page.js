@@ -1,7 +1,5 @@
 // Joins the map, the canvas and the panel beside them.
 
-const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
-const TILE_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
 const EQUATOR_M = 40075017;
 const OVERDRAW = 0.15; // the share of the view that is drawn beyond each edge, ready for a drag
 
@@ -12,6 +10,7 @@ class Page {
     this.layers = sheet.layers.map((layer) => unpackLayer(layer, sheet));
     this.land = unpackShapes(sheet.land, sheet.alphabet);
     this.step = 0;
+    this.search = new Search(this.layers, sheet.texts, sheet.steps);
     this.popup = L.popup({ minWidth: 220, maxWidth: 300, closeOnClick: false, autoPanPadding: [8, 8] });
     this.makeRoom();
     this.map = L.map(id, { zoomSnap: 0.1, minZoom: 2, maxZoom: 19, preferCanvas: true });
@@ -21,6 +20,7 @@ class Page {
     this.overlay = L.svgOverlay(this.canvas, this.map.getBounds(), { pane: "sheet" }).addTo(this.map);
     this.addControls();
     this.connectPanel();
+    this.cursor = new Cursor(this);
     this.connectBasemap();
     this.connectMap();
     this.paint();
@@ -71,20 +71,24 @@ class Page {
       follow();
       box.addEventListener("change", () => (follow(), this.refresh()));
     }
-    this.one(".find").addEventListener("submit", (event) => {
-      event.preventDefault();
-      this.find(this.one(".find input").value.trim());
+    const query = this.one(".find input");
+    this.one(".find").addEventListener("submit", (event) => (event.preventDefault(), this.find(query.value.trim())));
+    query.addEventListener("input", () => {
+      this.one("#names").replaceChildren(...this.search.suggestions(query.value.trim()).map((name) => new Option(name)));
+    });
+    this.root.ownerDocument.addEventListener("keydown", (event) => {
+      if (event.key !== "Escape") return;
+      if (this.popup.isOpen()) event.preventDefault(); // or the search box would be emptied too
+      this.map.closePopup();
+      this.say("");
     });
   }
 
   connectBasemap() {
     const box = this.one("#basemap");
-    this.tiles = L.tileLayer(TILES, { maxZoom: 19, attribution: TILE_CREDIT });
-    let arrived = 0;
-    this.tiles.on("tileload", () => arrived++).on("load", () => {
-      if (arrived) return;
-      box.click();
-      this.say("The street map did not load. It needs a network, and its server may refuse a page opened from a file.");
+    this.tiles = streetMap((reason) => {
+      if (box.checked) box.click();
+      this.say(reason);
     });
     box.addEventListener("change", () => {
       this.say("");
@@ -118,6 +122,10 @@ class Page {
     return this.map.project(latlng, this.sheet.gridZoom);
   }
 
+  offGrid(point) {
+    return this.map.unproject(point, this.sheet.gridZoom);
+  }
+
   described() {
     return this.layers.filter((layer) => layer.shown && layer.heading.length);
   }
@@ -134,18 +142,33 @@ class Page {
     else this.open(point, polygonsAround);
   }
 
-  find(name) {
-    const text = this.sheet.texts.indexOf(name), last = this.sheet.steps.length - 1;
-    const named = (layers, step) => (text < 0 ? undefined : markersNamed(layers, step, text)[0]);
-    const marker = named(this.described(), this.step) ?? named(this.layers, this.step) ?? named(this.layers, last);
-    this.say(marker || !name ? "" : `No bus on this map has the id “${name}”.`);
-    if (!marker) return;
-    if (!marker.layer.shown) marker.layer.entry.querySelector("input").click();
+  // Goes to the first match. Asked again, it goes to the next.
+  find(query) {
+    const matches = query ? this.search.matches(query) : [];
+    this.turn = query === this.query ? this.turn + 1 : 0;
+    this.query = query;
+    if (!matches.length) return this.say(query && `Nothing on this map is called “${query}”.`);
+    const at = this.turn % matches.length, match = matches[at], { layer } = match;
+    if (!layer.shown) layer.entry.querySelector("input").click();
+    if (!featureOf(match, this.step)) this.goTo(this.sheet.steps.findIndex((_, step) => featureOf(match, step)));
     this.makeRoom();
     this.map.invalidateSize();
-    this.map.setView(this.map.unproject(placeOf(marker), this.sheet.gridZoom), Math.max(this.map.getZoom(), 16), { animate: false });
-    this.open(placeOf(marker), markersOn);
-    if (!this.popup.isOpen()) this.say(`The bus “${name}” comes in a later year.`);
+    const place = placeOf(featureOf(match, this.step));
+    if (layer.dimension) {
+      const [left, top, right, bottom] = layer.shapes().boxes.subarray(4 * match.shape);
+      this.map.fitBounds([this.offGrid([left, top]), this.offGrid([right, bottom])], { animate: false });
+      this.open(place, (_, step) => [featureOf(match, step)].filter((feature) => feature && layer.shown));
+    } else {
+      this.map.setView(this.offGrid(place), Math.max(this.map.getZoom(), 16), { animate: false });
+      this.open(place, markersOn);
+    }
+    this.say(matches.length > 1 ? `Match ${at + 1} of ${matches.length}. Find again for the next.` : "");
+  }
+
+  goTo(step) {
+    const slider = this.one("#step");
+    slider.value = step;
+    slider.dispatchEvent(new Event("input"));
   }
 
   // Opens a popup on what `search` finds at a point. It follows the year and the switches.
@@ -154,7 +177,7 @@ class Page {
     this.picked = [point, search];
     if (!features.length) return void this.popup.close();
     this.popup.options.maxHeight = Math.max(this.map.getSize().y - 70, 100);
-    this.popup.setLatLng(this.map.unproject(point, this.sheet.gridZoom)).setContent(describe(features, this.sheet.texts));
+    this.popup.setLatLng(this.offGrid(point)).setContent(describe(features, this.sheet.texts));
     this.popup.openOn(this.map);
   }
 
@@ -190,13 +213,16 @@ class Page {
         layer.entry.style.setProperty("--radius", markerScale(layer, view, sheet.look).radius);
       } else if (index === sheet.roads) {
         paintRoads(context, layer, view, sheet.look);
+      } else if (layer.network) {
+        paintNetwork(context, layer, layer.frame(this.step), view, sheet.look);
       } else {
-        if (this.overTiles && layer.styles[0].fill) context.globalAlpha = 0.5;
+        if (this.overTiles && layer.styles.some((style) => style.fill)) context.globalAlpha = 0.5;
         paintShapes(context, layer, layer.frame(this.step), view, 1);
       }
       context.restore();
     });
     for (const layer of this.layers) if (layer.shown) paintNames(context, layer, view);
+    this.cursor.place();
   }
 }
 

@@ -75,7 +75,7 @@ function paintShapes(context, layer, frame, view, weight) {
   });
   const roomy = widths > 75 * count; // the edges between small filled shapes would hide their colours
   layer.styles.forEach((style, index) => {
-    const stroked = style.stroke && (roomy || !style.fill);
+    const stroked = style.stroke && (roomy || !style.fill || style.edged);
     context.fillStyle = style.fill ?? "transparent";
     context.strokeStyle = style.stroke ?? "transparent";
     context.lineWidth = style.width * weight;
@@ -96,13 +96,19 @@ function paintLand(context, shapes, view, colour) {
 }
 
 function paintNames(context, layer, view) {
-  Object.assign(context, { font: "bold 15px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
-  Object.assign(context, { fillStyle: layer.styles[0].stroke, strokeStyle: "#fff", lineWidth: 3 });
-  for (const [text, x, y] of layer.names) {
+  Object.assign(context, { font: "bold 13px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+  Object.assign(context, { fillStyle: "#1d2733", strokeStyle: "#fff", lineWidth: 4 });
+  for (const [text, x, y, room] of layer.names) {
+    if (context.measureText(text).width > room * view.perMetre) continue;
     const place = [(x - view.left) * view.scale, (y - view.top) * view.scale];
     context.strokeText(text, ...place);
     context.fillText(text, ...place);
   }
+}
+
+function paintNetwork(context, layer, frame, view, look) {
+  const room = (layer.gap * view.perMetre) / look.road_gap_px;
+  paintShapes(context, layer, frame, view, clamp(Math.sqrt(room), ...look.network_weight));
 }
 
 function paintRoads(context, layer, view, look) {

@@ -1,4 +1,4 @@
-// Finds features and describes them. Text enters the page only as text nodes.
+// Finds features by their place and describes them. Text enters the page only as text nodes.
 
 const TOUCH_PX = 7; // how far beside a marker a click still counts
 
@@ -55,15 +55,6 @@ function polygonsAround(layers, step, point) {
     (layer) => (shape) => contains(layer.shapes(), shape, point.x, point.y));
 }
 
-// The markers whose heading holds a text.
-function markersNamed(layers, step, text) {
-  return featuresWhere(layers.filter((layer) => layer.dimension === 0), step, (layer, frame) => {
-    const names = layer.heading.map(([, name]) => name).filter((name) => name && !("digits" in layer.fields[name]));
-    const columns = names.map(frame.column);
-    return (_, row) => columns.some((column) => column[row] === text);
-  });
-}
-
 // Fills in a format text; null if a value is missing.
 function filled(parts, { layer, frame, row }, texts) {
   let result = "";
@@ -81,6 +72,7 @@ function filled(parts, { layer, frame, row }, texts) {
 
 function describe(features, texts) {
   const box = L.DomUtil.create("div", "popup");
+  box.setAttribute("role", "status");
   for (const feature of features) {
     L.DomUtil.create("h2", "", box).textContent = filled(feature.layer.heading, feature, texts);
     const table = L.DomUtil.create("table", "", box);
