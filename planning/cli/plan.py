@@ -6,6 +6,7 @@ from typing import Any
 
 from geo.log import Log
 from planning.cli.options import UNMET, add_out, add_strict, add_study, print_table, study_from
+from planning.study.settings import Study
 
 SHOWN_MISSES = 12
 
@@ -26,28 +27,42 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
         result = plan(study, log=log)
         write_plan_files(result, staged, log)
     log.progress("Done", 1, 1)
-    print_summary(result.summary, arguments.out)
+    print_summary(result.summary, arguments.out, result.study)
     return UNMET if arguments.strict and not result.targets_met else 0
 
 
-def print_summary(summary: dict[str, Any], folder: Path) -> None:
+def print_summary(summary: dict[str, Any], folder: Path, study: Study | None = None) -> None:
     """Print the yearly table, the verdict, and what the plan rests on."""
-    columns = {
-        "Year": "{year}", "EVs": "{evs:,}", "Stations": "{stations:,}", "Chargers": "{chargers:,}",
-        "DG kW": "{dg_kw:,.0f}", "Upgrade kW": "{upgrade_kw:,.0f}", "Cost": "{cost:,.0f}",
-        "Rejection": "{rejection:.1%}", "Utilisation": "{utilisation:.1%}", "Access": "{access:.1%}",
-    }  # fmt: skip
-    if not summary["years"][-1]["upgrade_kw"]:
-        del columns["Upgrade kW"]
-    print_table(
-        list(columns), [[cell.format(**year) for cell in columns.values()] for year in summary["years"]]
-    )
-    print(f"\nTotal cost {summary['total_cost']:,.0f}; present cost {summary['present_cost']:,.0f}.")
+    from geo.words import money, rounded
+    from planning.look import wording
+
+    assumed, years = summary["assumptions"], summary["years"]
+    currency = assumed.get("currency")
+    counts = {"EVs": "evs", "Stations": "stations", "Chargers": "chargers", "DG kW": "dg_kw"}
+    counts |= {"Upgrade kW": "upgrade_kw"} if years[-1]["upgrade_kw"] else {}
+    shares = {"Turned away": "rejection", "Busy": "utilisation", "In reach": "access"}
+    shares |= {"Along streets": "street_access"} if wording.has_street_access(summary) else {}
+    rows = [
+        [
+            str(year["year"]),
+            *(f"{year[name]:,.0f}" for name in counts.values()),
+            f"{rounded(year['cost']):,.0f}",
+            *(wording.service(summary, year)[name] for name in shares.values()),
+        ]
+        for year in years
+    ]
+    print_table(["Year", *counts, "Cost", *shares], rows)
+    total, present = (money(summary[name], currency) for name in ("total_cost", "present_cost"))
+    print(f"\nTotal cost {total}; present cost {present}.")
+    if wording.has_street_access(summary) and years[-1]["evs"]:
+        print(wording.both_accesses(summary, years[-1]))
     print("All targets are met." if summary["targets_met"] else "Not all targets are met:")
     for miss in summary["unmet"][:SHOWN_MISSES]:
         print(f"  {miss['message']}")
     if len(summary["unmet"]) > SHOWN_MISSES:
         print(f"  {len(summary['unmet']) - SHOWN_MISSES} more are listed in summary.json.")
+    if study is not None:
+        print(f"{wording.city(study)}: {summary['area_km2']:,.1f} km².")
     if summary["grid"] == "synthetic":
         print(
             "The grid is synthetic: exact sites and DG sizes are indicative. Give --network for a real one."

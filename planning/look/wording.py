@@ -22,7 +22,11 @@ MISSES = {
     "utilisation": "chargers busy",
     "district_access": "a district's EVs near a station",
 }  # any other miss is a broken limit
-METHODS = {"optimized": "the least-cost search", "paper": "the paper's method", "given": "stations as given"}
+METHODS = {
+    "optimized": "the least-cost search",
+    "paper": "the paper's method",
+    "given": "scoring the stations as given",
+}
 
 
 def short(value: float) -> str:
@@ -50,9 +54,9 @@ def in_currency(label: str, study: Study) -> str:
     return f"{label}, {currency(study)}" if currency(study) else label
 
 
-def access_target(study: Study, year: Mapping[str, Any]) -> float:
+def access_target(summary: Mapping[str, Any], year: Mapping[str, Any]) -> float:
     """Return a year's least access. Format 1 has one target for all years."""
-    return float(year.get("access_target", study.min_access))
+    return float(year.get("access_target", summary["assumptions"]["min_access"]))
 
 
 def at_buses(summary: Mapping[str, Any]) -> bool:
@@ -88,15 +92,16 @@ def city(study: Study) -> str:
     return BUILT_IN if study.network is None else f"The area of the network {file_name(study.network)}"
 
 
-def service(study: Study, year: Mapping[str, Any]) -> dict[str, str]:
+def service(summary: Mapping[str, Any], year: Mapping[str, Any]) -> dict[str, str]:
     """Write a year's access, rejection and utilisation. With no EVs they say nothing."""
     if not year["evs"]:
         return dict.fromkeys((*TARGETS, "street_access"), "–")
+    assumed, least = summary["assumptions"], access_target(summary, year)
     return {
-        "rejection": share(year["rejection"], most=study.max_rejection),
-        "access": share(year["access"], least=access_target(study, year)),
-        "street_access": share(year.get("street_access", year["access"]), least=access_target(study, year)),
-        "utilisation": share(year["utilisation"], least=study.min_utilisation),
+        "rejection": share(year["rejection"], most=assumed["max_rejection"]),
+        "access": share(year["access"], least=least),
+        "street_access": share(year.get("street_access", year["access"]), least=least),
+        "utilisation": share(year["utilisation"], least=assumed["min_utilisation"]),
     }
 
 
@@ -130,15 +135,15 @@ def cautions(plan: Record) -> list[str]:
     last = plan.summary["years"][-1]
     if not (has_street_access(plan.summary) and last["evs"]):
         return notices(plan.summary) + access_cautions(plan.study, plan.layers)
-    return [*notices(plan.summary), both_accesses(plan.study, last)]
+    return [*notices(plan.summary), both_accesses(plan.summary, last)]
 
 
-def both_accesses(study: Study, year: Mapping[str, Any]) -> str:
+def both_accesses(summary: Mapping[str, Any], year: Mapping[str, Any]) -> str:
     """Set a year's access at the buses beside that along the streets."""
-    shares = service(study, year)
+    shares, near = service(summary, year), distance(summary["assumptions"]["access_m"])
     return (
         f"This plan counts each EV at its nearest grid point, which puts {shares['access']} within "
-        f"{distance(study.access_m)} of a station in {year['year']}. "
+        f"{near} of a station in {year['year']}. "
         f"Counted along the streets, it is {shares['street_access']}."
     )
 

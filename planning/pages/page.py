@@ -6,7 +6,7 @@ from typing import Any
 
 import jinja2
 
-from geo.words import counted, money, rounded, share
+from geo.words import counted, listed, money, rounded, share
 
 SHARED_TEMPLATES = Path(__file__).parent / "templates"
 
@@ -20,7 +20,7 @@ def render(template: Path, **context: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"counted": counted, "money": money, "share": share}
+    environment.globals |= {"counted": counted, "listed": listed, "money": money, "share": share}
     environment.filters["rounded"] = lambda amount: f"{rounded(amount):,.0f}"
     environment.filters["number"] = lambda value, digits=0: f"{value:,.{digits}f}"
     environment.filters["percent"] = lambda value, digits=1: f"{value:.{digits}%}"

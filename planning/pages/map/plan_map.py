@@ -47,7 +47,7 @@ def plan_sheet(plan: Record) -> Sheet:
 
 def _step(plan: Record, year: dict[str, Any]) -> Step:
     misses = [miss for miss in plan.summary["unmet"] if miss["year"] in (year["year"], None)]
-    service = wording.service(plan.study, year)
+    service = wording.service(plan.summary, year)
     figures = [
         (f"{year['stations']:,}", "station" if year["stations"] == 1 else "stations"),
         (f"{year['chargers']:,}", "charger" if year["chargers"] == 1 else "chargers"),

@@ -204,7 +204,7 @@ class Sheet:
 
     @property
     def legend(self) -> list[Layer]:
-        """The layers as the legend lists them: markers, badges, networks, shading, lines, and those out of sight."""
+        """The layers in the legend's order: markers, badges, networks, shading, lines, the hidden."""
 
         def rank(layer: Layer) -> tuple[bool, int, int]:
             kind = (

@@ -51,7 +51,8 @@ def _png(picture: Image.Image, colours: set[str]) -> bytes:
     picture = picture.convert("RGB")
     sample = picture.resize((picture.width // 5, picture.height // 5), Image.Resampling.NEAREST)
     blends = np.reshape(sample.quantize(256 - len(exact)).getpalette() or [], (-1, 3))
-    distinct = np.abs(blends[:, None] - exact).max(axis=2).min(axis=1) > 6
+    # Pillow drops two bits of each channel before it looks for the nearest colour.
+    distinct = np.linalg.norm(blends[:, None] - exact, axis=2).min(axis=1) > 11
     palette = Image.new("P", (1, 1))
     palette.putpalette(np.vstack([exact, blends[distinct]]).astype(np.uint8).tobytes())
     buffer = io.BytesIO()

@@ -1,16 +1,19 @@
 """The settings that a plan rests on, each with where its value comes from."""
 
+import re
 from typing import Any, NamedTuple
 
-from planning.look.wording import file_name
+from geo.words import currency_sign, money
+from planning.look.wording import at_buses, currency, file_name
 from planning.record.record import Record
 from planning.study.declaration import Setting
-from planning.study.settings import FILE_SETTINGS, SETTINGS, Study
+from planning.study.settings import FILE_SETTINGS, SETTINGS, Study, resolved
 
 OWN, ASSUMED, CHOICE = "Set for this study", "Default, an assumption", "Default"
 NREL, DESL, PAPER = "Default, from NREL", "Default, from DESL-EPFL", "Default, from the paper"
 LOGS = "Default, from Perth's and Boulder's logs"
 HABITS = ("hourly_shares", "stay_high_h", "stay_low_h", "kwh_per_session")
+PUBLISHED = "Default, from a published study"
 PAPER_FOR_ALL = "dg_cost_per_kw max_rejection clusters price_slope divert_share"  # its Table 3
 PAPER_FOR_ITS_PRESET = (
     "charger_kw charger_cost min_utilisation new_buses_per_year new_evs_per_year "
@@ -24,8 +27,23 @@ SOURCES = {
 }
 SHARES = (
     "discount_rate max_rejection min_access min_utilisation bus_growth ev_growth growth_uncertainty "
-    "high_priority_share cutoff_share divert_share load_share confidence"
+    "high_priority_share cutoff_share divert_share load_share confidence demand_uncertainty "
+    "min_access_start min_district_access"
 )
+MAIN = {
+    "evs": "EVs",
+    "evs_per_km2": "EVs in the first year",
+    "ev_growth": "Yearly growth in EVs",
+    "new_evs_per_year": "New EVs a year",
+    "sessions_per_week": "How often an EV charges in public",
+    "stay_high_h": "How long a driver with priority stays",
+    "stay_low_h": "How long other drivers stay",
+    "charger_kw": "The power of a charger",
+    "site_cost": "The cost of opening a station",
+    "charger_cost": "The cost of a charger",
+    "dg_cost_per_kw": "The cost of a local generator",
+}
+MONEY = re.compile("cost|budget|price$")  # in the names of settings
 SECTIONS = ("Money", "Targets", "City and growth", "Drivers", "Stations", "Prices", "Grid", "Run")
 
 
@@ -53,6 +71,24 @@ def assumptions(plan: Record) -> dict[str, list[Assumption]]:
     }
 
 
+def main_assumptions(plan: Record) -> list[Assumption]:
+    """Return the few settings that weigh most, in plain words."""
+    rows = {row.name: row for section in assumptions(plan).values() for row in section}
+    main = []
+    for name in filter(rows.__contains__, MAIN):
+        row = rows[name]._replace(help=MAIN[name], origin=rows[name].origin.replace(PAPER, PUBLISHED))
+        if MONEY.search(name):
+            price = money(getattr(plan.study, name), currency(plan.study))
+            row = row._replace(value=f"{price} {SETTINGS[name].unit}".strip())
+        main.append(row)
+    return main
+
+
+def is_own(study: Study, name: str) -> bool:
+    """Return whether a setting differs from its preset's default."""
+    return bool(getattr(study, name) != SETTINGS[name].defaults["ac" if name == "preset" else study.preset])
+
+
 def input_files(plan: Record) -> list[tuple[str, str]]:
     """Return the name of each input that was given."""
     sources = {name: getattr(plan.study, name) for name in FILE_SETTINGS}
@@ -72,7 +108,9 @@ def _without_bearing(plan: Record) -> set[str]:
         (summary["method"] == "given", "method"),
         (study.grid_seed is None, "grid_seed"),
         (summary["method"] != "optimized", "effort"),
-        (study.confidence is None, "growth_uncertainty"),
+        (study.confidence is None, "growth_uncertainty demand_uncertainty"),
+        (at_buses(summary), "demand_uncertainty"),
+        ("districts" not in plan.layers, "min_district_access"),
         (study.boundary is not None or study.network is not None, "radius_km"),
         (summary["roads"] != "synthetic", "road_km_per_km2"),
         (summary["grid"] != "synthetic", "buses buses_per_km2 bus_growth new_buses_per_year"),
@@ -94,13 +132,15 @@ def _without_bearing(plan: Record) -> set[str]:
 
 def _row(study: Study, setting: Setting) -> Assumption:
     value = getattr(study, setting.name)
-    own = value != setting.defaults["ac" if setting.name == "preset" else study.preset]
+    own = is_own(study, setting.name)
     usual = CHOICE if value is None or setting.section == "Run" else ASSUMED
     origin = OWN if own else SOURCES[study.preset].get(setting.name, usual)
     unit = setting.unit if value is not None else ""
-    return Assumption(
-        setting.name, setting.help, f"{_written(value, setting.name)} {unit}".strip(), origin, own
+    is_money = value is not None and MONEY.search(setting.name) is not None
+    text = currency_sign(currency(study)) * is_money + _written(
+        resolved(study).get(setting.name, value), setting.name
     )
+    return Assumption(setting.name, setting.help, f"{text} {unit}".strip(), origin, own)
 
 
 def _written(value: Any, name: str) -> str:

@@ -1,19 +1,19 @@
 """The report of a plan: what to build, at what cost, how well it serves, and on what assumptions."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import groupby
-from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
+from geo.words import money
 from planning.look import wording
 from planning.pages.page import data_uri, render
-from planning.pages.report.assumptions import assumptions, input_files
+from planning.pages.report import tables
+from planning.pages.report.assumptions import assumptions, input_files, main_assumptions
+from planning.pages.report.fleet import fleet
 from planning.pages.report.yearly_charts import charts
 from planning.record.record import Record
-
-MOST_ROWS = 2500  # of the schedule: about 50 printed pages
-METHODS = {"optimized": "least-cost search", "paper": "the paper's method", "given": "stations as given"}
 
 
 def report_page(plan: Record, maps: Sequence[bytes]) -> str:
@@ -27,8 +27,8 @@ def report_page(plan: Record, maps: Sequence[bytes]) -> str:
         summary=summary,
         original=summary.get("original"),
         words=wording,
+        priced=partial(money, currency=wording.currency(plan.study)),
         span=wording.span(plan),
-        methods=METHODS,
         notices=wording.cautions(plan),
         credit=wording.credit(plan.study, plan.summary["notes"]),
         built={
@@ -36,41 +36,64 @@ def report_page(plan: Record, maps: Sequence[bytes]) -> str:
             "chargers": int((last["chargers"] - existing).sum()),
             "existing_stations": int((existing > 0).sum()),
             "existing_chargers": int(existing.sum()),
+            "committed": int(last["committed"].sum()) if "committed" in last else 0,
         },
+        fleet=fleet(plan),
         targets=_targets(plan),
         misses=_kinds_of_miss(summary["unmet"]),
         maps=[data_uri(picture, "image/png") for picture in maps],
         charts=charts(plan),
-        schedule=_schedule(plan),
-        inputs=input_files(plan),
+        districts=tables.districts(plan),
+        stations=tables.stations(plan),
+        schedule=tables.schedule(plan),
+        inputs=dict(input_files(plan)),
+        main_assumptions=main_assumptions(plan),
         assumptions=assumptions(plan),
     )
 
 
 def _targets(plan: Record) -> list[dict[str, Any]]:
     """Return each target that is set, with the city's worst value and the years in which it is missed."""
-    study, served = plan.study, [year for year in plan.summary["years"] if year["evs"] > 0]
+    study, years = plan.study, plan.summary["years"]
+    if not (served := [year for year in years if year["evs"] > 0]):
+        return []
     each = "cluster" if plan.study.method == "paper" else "station"
+    start = wording.access_target(plan.summary, years[0])
+    ramp = f" by {years[-1]['year']}, rising from {start * 100:g}%" if start != study.min_access else ""
     wanted = [
-        ("rejection", True, max,
-         f"At most {study.max_rejection * 100:g}% of drivers are turned away in the peak hour, "
+        ("rejection", True, max(served, key=lambda year: year["rejection"]),
+         f"At most {study.max_rejection * 100:g}% of drivers are turned away in the busiest hour, "
          f"in the city and for each {each}"),
-        ("access", study.min_access, min,
+        ("access", study.min_access,
+         served[-1] if ramp else min(served, key=lambda year: year["access"]),
          f"At least {study.min_access * 100:g}% of EVs are "
-         f"within {wording.distance(study.access_m)} of a station by road"),
-        ("utilisation", study.min_utilisation, min,
-         f"At least {study.min_utilisation * 100:g}% of chargers are busy in the peak hour"
+         f"within {wording.distance(study.access_m)} of a station by road{ramp}"),
+        ("utilisation", study.min_utilisation, min(served, key=lambda year: year["utilisation"]),
+         f"At least {study.min_utilisation * 100:g}% of chargers are busy in the busiest hour"
          + ", in each cluster" * (each == "cluster")),
     ]  # fmt: skip
-    return [
-        {
-            "text": text,
-            "worst": wording.service(study, worst(served, key=itemgetter(name)))[name],
-            "missed": _year_runs({miss["year"] for miss in plan.summary["unmet"] if miss["target"] == name}),
-        }
-        for name, is_set, worst, text in wanted
-        if is_set and served
+    rows = [
+        _target(plan, name, text, f"{wording.service(plan.summary, year)[name]} in {year['year']}")
+        for name, is_set, year, text in wanted
+        if is_set
     ]
+    floors = plan.layers["districts"]["access_target"] if "districts" in plan.layers else []
+    if any(floor > 0 for floor in floors):
+        rows.append(
+            _target(plan, "district_access", "Each district meets its own target for that distance", "")
+        )
+    return rows
+
+
+def _target(plan: Record, name: str, text: str, figure: str) -> dict[str, Any]:
+    """If the city's own figure meets a target that is missed, the row must say so."""
+    misses = [miss for miss in plan.summary["unmet"] if miss["target"] == name]
+    return {
+        "text": text,
+        "figure": figure,
+        "missed": _year_runs({miss["year"] for miss in misses}),
+        "in_places": all(miss["where"] != ["city"] for miss in misses),
+    }
 
 
 def _kinds_of_miss(unmet: list[dict[str, Any]]) -> list[tuple[str, str]]:
@@ -91,19 +114,3 @@ def _year_runs(years: set[int]) -> str:
         for _, run in groupby(enumerate(sorted(years)), lambda pair: pair[1] - pair[0])
     ]
     return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)
-
-
-def _schedule(plan: Record) -> list[dict[str, Any]]:
-    """Return each year's works, the costliest first. A very long schedule is cut short."""
-    table = plan.schedule.sort_values("cost", ascending=False, kind="stable")
-    years = list(table.groupby("year"))
-    most = len(table) if len(table) <= MOST_ROWS else MOST_ROWS // len(years)
-    return [
-        {
-            "year": year,
-            "rows": list(rows.head(most).itertuples()),
-            "count": len(rows),
-            "total": rows[["chargers_added", "dg_kw_added", "upgrade_kw_added", "cost"]].sum().to_dict(),
-        }
-        for year, rows in years
-    ]

@@ -8,10 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from planning.look.colours import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION
-from planning.look.wording import distance, service, short
+from planning.look.wording import access_target, distance, in_currency, service, short
 from planning.pages.charts import chart, embedded
 from planning.record.record import Record
-from planning.study.settings import Study
 
 PARTS = {
     "cost_chargers": ("Chargers", BLUE),
@@ -23,29 +22,30 @@ ORIGINAL: dict[str, Any] = {"color": GREY, "markerfacecolor": "white", "markersi
 LABELLED_YEARS = 8  # with more, the values would run into each other
 
 
-def charts(plan: Record) -> list[tuple[str, str]]:
-    """Return each chart as (image, title). Years without EVs have no service to show."""
+def charts(plan: Record) -> dict[str, tuple[str, str]]:
+    """Return each chart as (image, title), by its figure. Years without EVs have no service to show."""
     study, years = plan.study, pd.DataFrame(plan.summary["years"])
     original = pd.DataFrame(plan.summary["original"]["years"]) if plan.summary.get("original") else None
+    wanted = [access_target(plan.summary, year) for year in plan.summary["years"]]
     shares = {
-        "access": (f"EVs within {distance(study.access_m)} of a station", study.min_access, "at least"),
-        "rejection": ("Drivers turned away in the peak hour", study.max_rejection, "at most"),
-        "utilisation": ("Chargers busy in the peak hour", study.min_utilisation, "at least"),
+        "access": (f"EVs within {distance(study.access_m)} of a station", wanted, "at least"),
+        "rejection": ("Drivers turned away in the busiest hour", [study.max_rejection], "at most"),
+        "utilisation": ("Chargers in use in the busiest hour", [study.min_utilisation], "at least"),
     }
-    drawn = []
+    drawn = {}
     for name in ["cost"] * (plan.total_cost > 0) + list(shares) * bool(years["evs"].any()):
         with chart(4.6, 2.8) as figure:
             figure.set_layout_engine("none")  # fixed margins line the charts up, and save time
             axes = figure.add_axes((0.14, 0.09, 0.85, 0.71))
             if name == "cost":
-                title = "Spending each year"
+                title = in_currency("Spending each year", study)
                 _draw_spending(axes, years, original)
             else:
-                title, target, side = shares[name]
-                _draw_share(axes, study, years, original, name)
-                _draw_target(axes, target, side)
+                title, targets, side = shares[name]
+                _draw_share(axes, plan.summary, years, original, name)
+                _draw_target(axes, plan.years, targets, side)
             _finish(axes, plan.years, title)
-            drawn.append((embedded(figure), title))
+            drawn[name] = embedded(figure), title
     return drawn
 
 
@@ -66,7 +66,7 @@ def _draw_spending(axes: Axes, years: pd.DataFrame, original: pd.DataFrame | Non
 
 
 def _draw_share(
-    axes: Axes, study: Study, years: pd.DataFrame, original: pd.DataFrame | None, name: str
+    axes: Axes, summary: dict[str, Any], years: pd.DataFrame, original: pd.DataFrame | None, name: str
 ) -> None:
     served = years[years["evs"] > 0]
     axes.plot(
@@ -79,21 +79,28 @@ def _draw_share(
         clip_on=False,
         zorder=3,
     )
+    if name == "access" and "street_access" in served and (served["street_access"] != served[name]).any():
+        axes.plot(
+            served["year"], served["street_access"], "s:", color=GREEN, markersize=4, label="Along streets"
+        )
     if original is not None:
         before = original[original["evs"] > 0]
         axes.plot(before["year"], before[name], "D:", **ORIGINAL)
-    _label(axes, served["year"], served[name], [service(study, year)[name] for _, year in served.iterrows()])
+    _label(
+        axes, served["year"], served[name], [service(summary, year)[name] for _, year in served.iterrows()]
+    )
     axes.yaxis.set_major_formatter(
         FuncFormatter(lambda value, _: f"{value * 100:g}%" if value < 1.001 else "")
     )
 
 
-def _draw_target(axes: Axes, target: float, side: str) -> None:
-    if target:
-        axes.axhline(
-            target, color=VERMILION, linestyle="--", linewidth=1.2, label=f"Target: {side} {target * 100:g}%"
-        )
-    axes.set_ylim(0, min(1.12, 1.25 * max(axes.dataLim.y1, target)) or 1)
+def _draw_target(axes: Axes, years: tuple[int, ...], targets: list[float], side: str) -> None:
+    look: dict[str, Any] = {"color": VERMILION, "linestyle": "--", "linewidth": 1.2}
+    if len(set(targets)) > 1:
+        axes.plot(years, targets, label="Target", **look)
+    elif targets[0]:
+        axes.axhline(targets[0], label=f"Target: {side} {targets[0] * 100:g}%", **look)
+    axes.set_ylim(0, min(1.12, 1.25 * max(axes.dataLim.y1, *targets)) or 1)
 
 
 def _label(axes: Axes, years: pd.Series, values: pd.Series, texts: list[str]) -> None:

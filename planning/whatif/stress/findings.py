@@ -131,7 +131,7 @@ def yearly_targets(result: Chances, name: str) -> Floats:
     """Return a target's value in each year."""
     study, years = result.study, result.plan.summary["years"]
     if name == "access":
-        return np.array([wording.access_target(study, year) for year in years])
+        return np.array([wording.access_target(result.plan.summary, year) for year in years])
     return np.full(len(years), study.max_rejection if name == "rejection" else study.min_utilisation)
 
 

@@ -1,6 +1,7 @@
 import io
 import shutil
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 import shapely
 from PIL import Image
 
-from planning import Plan, Study, plan
+from planning import Plan, Study, plan, read_plan
 
 SMALL = {"radius_km": 1.5, "years": 3, "start_year": 2030, "evs": [600, 1500, 3000], "effort": 0.02}
 # Markup of HTML, JavaScript, Jinja and Matplotlib, as a title or an id might hold it.
@@ -34,6 +35,11 @@ def written(city, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def ramped(small):
+    return small(min_access_start=0.4)
+
+
+@pytest.fixture(scope="session")
 def poor(small):
     return small(budget=150_000)
 
@@ -46,6 +52,14 @@ def island(small):
     return small(
         boundary=gpd.GeoSeries(shapes, crs=4326).to_crs(32760).to_frame("geometry"), years=1, evs=500
     )
+
+
+@pytest.fixture(scope="session")
+def format_1(tmp_path_factory):
+    """A plan that the first release wrote."""
+    folder = tmp_path_factory.mktemp("format_1")
+    shutil.unpack_archive(Path(__file__).parents[1] / "output" / "format_1.zip", folder)
+    return read_plan(next(folder.rglob("summary.json")).parent)
 
 
 @pytest.fixture(scope="session")
@@ -85,6 +99,11 @@ class Tab:
         self.page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
         return np.asarray(Image.open(io.BytesIO(self.page.screenshot())).convert("RGB")).astype(int)
 
+    def find(self, words):
+        """Search the map."""
+        self.page.get_by_label("Name or id").fill(words)
+        self.page.keyboard.press("Enter")
+
     def popup(self):
         """Return the popup's headings, and its first table's rows by label."""
         popup = self.page.locator(".popup").last
@@ -105,17 +124,19 @@ def browser(need):
 
 @pytest.fixture
 def visit(browser, tmp_path):
-    """Open HTML from a file, with every request blocked, or answered by the ``tile`` given."""
+    """Open HTML from a file, with every request blocked but those to the ``server`` given."""
     contexts = []
 
-    def open_tab(html, *, phone=False, tile=None):
+    def open_tab(html, *, phone=False, server=None):
         size = {"width": 360, "height": 740} if phone else {"width": 1280, "height": 800}
-        contexts.append(browser.new_context(viewport=size, has_touch=phone, is_mobile=phone, offline=True))
+        contexts.append(
+            browser.new_context(viewport=size, has_touch=phone, is_mobile=phone, offline=not server)
+        )
         tab = Tab(contexts[-1].new_page())
 
         def answer(route):
             tab.requests.append(route.request.url)
-            route.fulfill(body=tile, content_type="image/png") if tile else route.abort()
+            route.continue_() if server and route.request.url.startswith(server) else route.abort()
 
         path = tmp_path / f"page{len(contexts)}.html"
         path.write_text(html, encoding="utf-8")

@@ -82,8 +82,13 @@ def test_openstreetmap_is_credited_for_its_files(city, roads, credited):
     assert bool(wording.credit(city.study.replace(roads=roads), city.summary["notes"])) == credited
 
 
-def test_regions_wider_than_the_access_distance_get_a_caution(city, small):
+def test_only_a_plan_at_buses_is_cautioned_about_its_access(city, small):
     assert wording.cautions(city) == wording.notices(city.summary)
-    one_bus = small(buses=1, bus_growth=0)  # its region is the whole disk of 7.07 km²
+    one_bus = small(buses=1, bus_growth=0, demand_at="buses")  # its region is the whole disk of 7.07 km²
+    along, said = one_bus.summary["years"][-1]["street_access"], wording.cautions(one_bus)[-1]
+    assert said.endswith(
+        f"100.0% within 800 m of a station in 2032. Counted along the streets, it is {along:.1%}."
+    )
+    for year in one_bus.summary["years"]:
+        del year["street_access"]  # as in format 1
     assert "typically 2.7 km wide" in wording.cautions(one_bus)[-1]
-    assert "typically 2.7 km wide" in one_bus.map().get_root().render()

@@ -1,6 +1,7 @@
 import base64
+import re
 
-from planning import Study, plan, read_plan
+from planning import Study, plan, read_plan, stress
 
 PAGES = ["map.html", "map_2030.png", "map_2031.png", "map_2032.png", "report.html"]
 
@@ -14,10 +15,21 @@ def test_a_plan_read_back_gives_the_same_pages(written, tmp_path):
     assert (tmp_path / "saved.html").read_bytes() == (written / "map.html").read_bytes()
 
 
-def test_the_report_holds_the_yearly_pictures_in_order(written):
+def test_the_report_leads_with_the_last_years_picture(written):
     report = (written / "report.html").read_bytes()
     places = [report.index(base64.b64encode((written / name).read_bytes())) for name in PAGES[1:-1]]
-    assert places == sorted(set(places))
+    assert places[-1] < places[0] < places[1]
+
+
+def test_a_plan_of_format_1_gives_every_page(format_1, tmp_path, visit):
+    format_1.write(tmp_path)
+    stress(format_1, runs=3, workers=1).write(tmp_path)
+    assert len(list(tmp_path.glob("map_*.png"))) == len(format_1.years)
+    for name in ("map", "report", "stress"):
+        tab = visit((tmp_path / f"{name}.html").read_text(encoding="utf-8"))
+        assert not re.search(r"\b(nan|None|undefined)\b", tab.page.locator("body").inner_text())
+        assert tab.errors == []
+    assert "placed afresh" in tab.page.locator("body").inner_text()
 
 
 def test_pittsburghs_map_is_small_enough_to_mail(shared):

@@ -7,11 +7,11 @@ import pytest
 import shapely
 from PIL import Image, ImageColor
 
-from planning.look.colours import NEAR_TO_FAR
-from planning.pages.map import margins
+from planning.look.colours import IN_REACH, NEAR_TO_FAR, NEWLY_IN_REACH, OUT_OF_REACH
+from planning.pages.map import margins, themes
 from planning.pages.map.pen import Pen
 from planning.pages.map.plan_map import plan_sheet
-from planning.pages.map.sheet import OUTSIDE, Layer, Sheet, Step, Style
+from planning.pages.map.sheet import LAND, OUTSIDE, Layer, Sheet, Step, Style
 from planning.pages.map.static import static_maps
 
 RED, GREEN = "#ff0000", "#00ff00"
@@ -44,7 +44,8 @@ def texts(monkeypatch):
 
 
 def test_each_distance_class_covers_its_share_of_the_area(city):
-    sheet = replace(plan_sheet(city), above=[], roads=city.roads.head(0))
+    regions = replace(themes.regions(city), shown=True)
+    sheet = replace(plan_sheet(city), below=[regions], above=[], roads=city.roads.head(0))
     for year, picture in zip(city.years, pictures(sheet), strict=True):
         regions = city.regions(year)
         bands = np.digitize(regions.distance_m, [400, 800, 1200], right=True)
@@ -52,6 +53,16 @@ def test_each_distance_class_covers_its_share_of_the_area(city):
         assert pixels / pixels.sum() == pytest.approx(
             np.bincount(bands, regions.area, 4) / regions.area.sum(), abs=0.01
         )
+
+
+def test_streets_in_and_out_of_reach_take_their_shares_of_the_ink(ramped):
+    sheet, streets = plan_sheet(ramped), ramped.layers["coverage"]
+    served = streets["year_served"].astype(float).fillna(9999)
+    for year, picture in zip(ramped.years, pictures(replace(sheet, above=sheet.above[:1])), strict=True):
+        ink = [where(picture[MAP], colour).sum() for colour in (IN_REACH, NEWLY_IN_REACH, OUT_OF_REACH)]
+        beyond = streets.length[served > year].sum() / streets.length.sum()
+        assert ink[2] / sum(ink) == pytest.approx(beyond, abs=0.05)
+        assert (ink[1] > 200) == (year > ramped.years[0])
 
 
 def test_north_is_up_markers_grow_with_size_and_the_scale_bar_is_true(texts):
@@ -72,9 +83,9 @@ def test_north_is_up_markers_grow_with_size_and_the_scale_bar_is_true(texts):
 def test_a_far_island_gets_an_inset(island, texts):
     (picture,) = pictures(plan_sheet(island))
     assert "99 km to the north" in texts
-    land = sum(where(picture[MAP], colour) for colour in NEAR_TO_FAR) > 0
-    assert land[:, :900].sum() > 400_000
-    assert land[:320, 950:].sum() > 5000
+    land = where(picture, LAND)
+    assert land[85:1020, 30:900].sum() > 400_000
+    assert land[85:305, 950:1165].sum() > 5000
     assert where(picture, OUTSIDE)[620:800, 200:380].mean() > 0.5  # the lake
 
 

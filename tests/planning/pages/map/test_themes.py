@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 
-from planning.pages.map import themes
+from planning.pages.map import streets, themes
 
 
 def lightness(colour):
@@ -19,7 +19,8 @@ def test_classes_can_be_told_apart_with_no_colour_vision(city):
     shades = [lightness(style.fill) for style in themes.regions(city).styles]
     assert (np.diff(shades) < -4).all()
     for one, other in combinations(themes.stations(city).styles, 2):
-        assert one.symbol != other.symbol or abs(lightness(one.fill) - lightness(other.fill)) > 8
+        assert one.symbol != other.symbol or abs(lightness(one.fill) - lightness(other.fill)) > 25
+    assert (np.diff([lightness(style.stroke) for style in streets.STYLES]) < -20).all()
 
 
 def test_existing_stations_are_not_called_new(small):
