@@ -69,4 +69,4 @@ def print_summary(summary: dict[str, Any], folder: Path, study: Study | None = N
         )
     if summary["roads"] == "synthetic":
         print("The roads are synthetic: distances are indicative. Give --roads for real ones.")
-    print(f"Written to {folder}: start with report.html or map.html, or open plan.gpkg in QGIS.")
+    print(f"Written to {folder}: start with report.html or map.html, or open plan.qgz in QGIS.")

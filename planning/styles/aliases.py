@@ -1,5 +1,8 @@
 """What each field is called in QGIS's tables and forms."""
 
+from planning.look.wording import currency
+from planning.study.settings import Study
+
 _BUS = {"bus_id": "Bus"}
 _SERVICE = {"rejection": "Share of requests turned away", "utilisation": "Share of chargers busy"}
 _NAME, _KIND = {"name": "Name"}, {"kind": "Kind of charger"}
@@ -61,3 +64,9 @@ ALIASES: dict[str, dict[str, str]] = {
     "hosting": {"hosting_id": "Hosting area", "spare_kw": "Spare capacity (kW)"},
 }
 # fmt: on
+
+
+def aliases_of(kind: str, study: Study) -> dict[str, str]:
+    """Return the aliases of a kind of layer. Those of costs name their currency."""
+    unit = f" ({currency(study)})" if currency(study) else ""
+    return {field: alias + unit * ("cost" in field) for field, alias in ALIASES.get(kind, {}).items()}

@@ -1,34 +1,75 @@
-"""The form that opens when a station is added or edited."""
+"""How QGIS's tables and forms show a layer's fields, and the form for adding or editing a station."""
 
-from collections.abc import Collection
 from xml.etree.ElementTree import Element
+
+import pandas as pd
 
 from geo.reading.chargers import MAX_CHARGERS
 from planning.styles.aliases import ALIASES
 from planning.styles.markup import options, tag
 
 NEW_CHARGERS = 2
+STATION_RANGES = {"chargers": (1, MAX_CHARGERS), "year_opened": (1899, 2300)}
+# The decimals of a field whose name ends so. Others have three.
+DECIMALS = {
+    "cost": 0,
+    "evs": 0,
+    "_m": 0,
+    "kw": 1,
+    "kw_added": 1,
+    "kwh": 1,
+    "sessions": 1,
+    "_ohm": 5,
+    "siemens": 9,
+}
+DIGITS = 13  # of the largest value. A box in a form is as wide as that.
 
 
-def station_form(year: int, fields: Collection[str]) -> list[Element]:
-    """Offer the two fields that are a person's to choose. The rest are results, on a tab of their own."""
-    ranges = {"chargers": (1, MAX_CHARGERS), "year_opened": (1899, 2300)}
+def form(kind: str, year: int | None, frame: pd.DataFrame) -> list[Element]:
+    """Show fractions with a few decimals. A form would save them so, and therefore cannot change them."""
+    fractions = {str(name): _decimals(str(name)) for name in frame.select_dtypes("float")}
+    widgets = [
+        _number(
+            name, Min=f"-1e{DIGITS - places}", Max=f"1e{DIGITS - places}", AllowNull=True, Precision=places
+        )
+        for name, places in fractions.items()
+    ]
+    if kind != "stations" or year is None:
+        return [tag("fieldConfiguration", *widgets), _read_only(list(fractions))]
+    widgets += [
+        _number(name, Min=least, Max=most, AllowNull=False) for name, (least, most) in STATION_RANGES.items()
+    ]
+    return [tag("fieldConfiguration", *widgets), *_station_form(year, frame)]
+
+
+def _station_form(year: int, frame: pd.DataFrame) -> list[Element]:
+    """Offer the fields that are a person's to choose. The rest are results, on a tab of their own."""
     defaults = {"chargers": NEW_CHARGERS, "year_opened": year}
-    results = [name for name in ALIASES["stations"] if name in fields and name not in ranges]
-
-    def spin_box(name: str) -> Element:
-        config = options({"Min": ranges[name][0], "Max": ranges[name][1], "Step": 1, "AllowNull": False})
-        return tag("field", tag("editWidget", tag("config", config), type="Range"), name=name)
+    own = [name for name in ("name", *STATION_RANGES) if name in frame]
+    results = [name for name in ALIASES["stations"] if name in frame and name not in own]
+    preview = '"chargers" || \' chargers from \' || "year_opened"'
 
     def tab(title: str, names: list[str]) -> Element:
         fields = (tag("attributeEditorField", name=name, showLabel=1) for name in names)
         return tag("attributeEditorContainer", *fields, name=title, groupBox=0, showLabel=1, columnCount=1)
 
     return [
-        tag("fieldConfiguration", *map(spin_box, ranges)),
         tag("defaults", *(tag("default", field=name, expression=value) for name, value in defaults.items())),
         tag("editorlayout", "tablayout"),
-        tag("attributeEditorForm", tab("Station", list(ranges)), tab("As planned", results)),
-        tag("editable", *(tag("field", name=name, editable=0) for name in results)),
-        tag("previewExpression", '"chargers" || \' chargers from \' || "year_opened"'),
+        tag("attributeEditorForm", tab("Station", own), tab("As planned", results)),
+        _read_only(results),
+        tag("previewExpression", f'coalesce("name", {preview})' if "name" in frame else preview),
     ]
+
+
+def _decimals(name: str) -> int:
+    return next((decimals for ending, decimals in DECIMALS.items() if name.endswith(ending)), 3)
+
+
+def _number(name: str, **config: object) -> Element:
+    widget = tag("editWidget", tag("config", options({"Step": 1, "Style": "SpinBox"} | config)), type="Range")
+    return tag("field", widget, name=name)
+
+
+def _read_only(names: list[str]) -> Element:
+    return tag("editable", *(tag("field", name=name, editable=0) for name in names))

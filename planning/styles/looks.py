@@ -1,77 +1,100 @@
 """The style of each kind of layer in plan.gpkg and grid.gpkg, in the colours of map.html."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 import geopandas as gpd
 
-from planning.look.colours import (
-    BLUE,
-    BROWN,
-    GREY,
-    INK,
-    NEAR_TO_FAR,
-    ORANGE,
-    PURPLE,
-    SKY,
-    UNREACHED,
-    USUAL_ACCESS_M,
-    VERMILION,
-    YELLOW,
-)
+from planning.look import colours
+from planning.look.colours import BROWN, GREY, INK, ORANGE, PURPLE, WHITE, YELLOW
 from planning.look.wording import distance
-from planning.styles.aliases import ALIASES
-from planning.styles.form import station_form
-from planning.styles.markup import computed, layer_id, tag
+from planning.study.settings import Study
+from planning.styles import labels, times
+from planning.styles.aliases import aliases_of
+from planning.styles.form import form
+from planning.styles.stacking import hide_when, lies_above, lies_below, on_map
 from planning.styles.style import Style
 from planning.styles.symbols import (
     CLEAR,
+    blend,
     categorized,
     fill,
     graduated,
     line,
     marker,
-    rgba,
     single,
     with_sizes,
 )
 
 Layers = Mapping[str, gpd.GeoDataFrame]
 
-SEE_THROUGH = "b3"  # the opacity of regions, under which lie the roads and any basemap
 FAR_M = 1e12  # stands for no upper bound
-LABEL_SCALE = 20_000
+MARKERS = ("stations", "dg")
+NEVER_HIDDEN = ("boundary", "coverage", "roads", "districts", *MARKERS)  # the rest would bury the stations
 
 
-def layer_styles(layers: Layers, access_m: float) -> dict[str, Style]:
-    """Return a style for each layer. Sizes and shades mean the same in every year."""
+def layer_styles(layers: Layers, study: Study) -> dict[str, Style]:
+    """Return a style for each layer that has shapes. Sizes and shades mean the same in every year."""
     chargers, kw = _largest(layers, "stations_", "chargers"), _largest(layers, "dg_", "kw")
     # The more stations share the screen, the smaller each is drawn.
     stations = [name for name in layers if name.startswith("stations_")]
     count = max((len(layers[name]) for name in stations), default=0)
     widest = min(max(7.0 * (40 / max(count, 1)) ** 0.25, 2.5), 7.0)
-    styles = {}
+    years, styles = study.calendar_years, {}
     for name, frame in layers.items():
         if not isinstance(frame, gpd.GeoDataFrame):
             continue
-        kind, _, year = name.partition("_")
-        match kind:
-            case "stations":
-                title, renderer = "Stations", _stations(int(year), chargers, widest)
-            case "dg":
+        kind, _, suffix = name.partition("_")
+        year = int(suffix) if suffix.isdigit() else None
+        match kind, year:
+            case "stations", int(year):
+                title, renderer = "Stations", _stations(year, chargers, widest)
+            case "dg", _:
                 title, renderer = "Local generation (DG)", _dg(kw, widest)
-            case "regions":
-                title, renderer = "Distance to a station", _regions(access_m)
+            case "regions", _:
+                title, renderer = "Distance to a station", _regions(study.access_m)
+            case "coverage", _:
+                title, renderer = f"Streets within {distance(study.access_m)}", _coverage(frame, years)
+            case "districts", _:
+                title, renderer = "Districts", _districts()
             case _:
                 title, renderer = _plain(kind, frame)
-        more = [_during(int(year))] if year.isdigit() else [_once_added()] if "year_added" in frame else []
-        if kind == "stations":
-            more.append(_charger_labels([other for other in stations if other > name]))
-            more += station_form(int(year), frame.columns)
-        styles[name] = Style(title, renderer, ALIASES.get(kind, {}), more)
+        more = [*_in_time_and_order(kind, year, frame, renderer, years), *form(kind, year, frame)]
+        styles[name] = Style(title, renderer, aliases_of(kind, study), more)
     return styles
+
+
+def _in_time_and_order(
+    kind: str, year: int | None, frame: gpd.GeoDataFrame, renderer: Element, years: Sequence[int]
+) -> list[Element]:
+    """Return a layer's times and labels, and have its renderer give way to the stations and later years."""
+    more, rules, hidden = [], [], []
+    if year is not None:
+        later = [f"{kind}_{other}" for other in years if other > year]
+        more.append(times.during(year))
+        hidden.append(f"@map_start_time IS NULL AND {lies_below(later)}")
+        is_latest = f"(@map_start_time IS NOT NULL OR NOT {on_map(later)})"
+        if kind in MARKERS:
+            buried = lies_above(["coverage", "roads"])
+            rules += labels.raised_markers(renderer, f"{is_latest} AND {buried}", MARKERS.index(kind))
+        if kind == "stations":
+            rules.append(labels.charger_counts(is_latest))
+    elif "year" in frame:
+        more.append(times.from_year("year", until='"year"'))
+        hidden.append(f'"year" <> {times.year_shown(years[-1])}')
+        if kind == "districts":
+            rules.append(labels.polygon_names("district", f"NOT ({hidden[0]})"))
+    elif "year_added" in frame:
+        more.append(times.from_year("year_added"))
+    elif "year_served" in frame:
+        more.append(times.redrawn())
+    if kind not in NEVER_HIDDEN:
+        hidden.append(lies_below(["stations_"]))
+    if hidden:
+        hide_when(renderer, " OR ".join(hidden))
+    return [*more, labels.labelling(rules)] if rules else more
 
 
 def _largest(layers: Layers, prefix: str, field: str) -> float:
@@ -95,9 +118,9 @@ def _stations(year: int, largest: float, widest: float) -> Element:
         "WHEN \"chargers\" = \"chargers_existing\" THEN 'existing' ELSE 'earlier' END"
     )
     classes = [
-        ("new", f"New in {year}", marker(VERMILION, 3, edge=INK, sized_by=size)),
-        ("enlarged", f"Enlarged in {year}", marker(SKY, 3, edge=INK, sized_by=size)),
-        ("earlier", "Built earlier", marker(BLUE, 3, sized_by=size)),
+        ("new", f"New in {year}", marker(colours.NEW, 3, edge=INK, sized_by=size)),
+        ("enlarged", f"Enlarged in {year}", marker(colours.ENLARGED, 3, edge=INK, sized_by=size)),
+        ("earlier", "Built earlier", marker(colours.EARLIER, 3, sized_by=size)),
         ("existing", "Stood before the plan", marker(GREY, 3, shape="square", sized_by=size)),
     ]
     return with_sizes(categorized(state, classes), "chargers", "Chargers", sizes, marker(CLEAR, 3, edge=GREY))
@@ -110,15 +133,40 @@ def _dg(largest: float, widest: float) -> Element:
 
 
 def _regions(access_m: float) -> Element:
-    limits = [(access_m or USUAL_ACCESS_M) * share for share in (0.5, 1, 1.5)]
+    limits = [(access_m or colours.USUAL_ACCESS_M) * share for share in (0.5, 1, 1.5)]
     half, near, far = map(distance, limits)
-    labels = (f"Up to {half}", f"{half} to {near}", f"{near} to {far}", f"Over {far}", "No station in reach")
+    names = (f"Up to {half}", f"{half} to {near}", f"{near} to {far}", f"Over {far}", "No road to a station")
     bounds = [*pairwise([0, *limits, FAR_M]), (-1, -1)]
+    shades = (*colours.NEAR_TO_FAR, colours.UNREACHED)  # opaque, so that what lies below cannot tint them
     classes = [
-        (lower, upper, label, fill(colour + SEE_THROUGH, "#ffffff99", 0.1))
-        for (lower, upper), label, colour in zip(bounds, labels, (*NEAR_TO_FAR, UNREACHED), strict=True)
+        (lower, upper, label, fill(colour, WHITE, 0.1))
+        for (lower, upper), label, colour in zip(bounds, names, shades, strict=True)
     ]
     return graduated('coalesce("distance_m", -1)', classes)
+
+
+def _coverage(frame: gpd.GeoDataFrame, years: Sequence[int]) -> Element:
+    """Class the streets by their first year in reach, which is true whichever year's stations are shown."""
+    classes = [
+        (
+            str(year),
+            f"In reach from {year}",
+            line(blend(colours.IN_REACH, colours.NEWLY_IN_REACH, share), 0.22),
+        )
+        for year in map(int, sorted(frame["year_served"].dropna().unique()))
+        for share in [(year - years[0]) / max(len(years) - 1, 1)]
+    ]
+    classes.append(("out", "Out of reach", line(colours.OUT_OF_REACH, 0.22)))
+    is_served = f'"year_served" <= {times.year_shown(years[-1])}'
+    return categorized(f"if({is_served}, to_string(\"year_served\"), 'out')", classes)
+
+
+def _districts() -> Element:
+    classes = [
+        ("below", "Below its target", fill(CLEAR, colours.VERMILION, 0.7)),
+        ("other", "District", fill(CLEAR, GREY, 0.3)),
+    ]
+    return categorized('if("evs" > 0 AND "access" < "access_target" - 1e-12, \'below\', \'other\')', classes)
 
 
 def _any_shape(frame: gpd.GeoDataFrame) -> Element:
@@ -135,36 +183,12 @@ def _plain(kind: str, frame: gpd.GeoDataFrame) -> tuple[str, Element]:
         case "clusters":
             return "Clusters", single(fill(CLEAR, BROWN, 0.3))
         case "roads":
-            return "Roads", single(line("#76828f", 0.22))
+            return "Roads", single(line("#b6bec7", 0.15))
+        case "excluded":
+            return "Nothing may be built", single(fill(colours.EXCLUDED, GREY, 0.1))
         case "lines":
             return "Power lines", single(line(ORANGE, 0.35))
         case "buses":
             classes = [("source", "Source", marker(INK, 3, shape="square")), ("bus", "Bus", marker(INK, 1.3))]
             return "Buses", categorized("if(\"is_source\", 'source', 'bus')", classes)
     return kind.capitalize(), _any_shape(frame)
-
-
-def _during(year: int) -> Element:
-    """Stay clear of New Year, where a time would match two frames, in any time zone."""
-    times = tag("start", f"{year}-01-03T00:00:00Z"), tag("end", f"{year}-12-29T00:00:00Z")
-    return tag("temporal", tag("fixedRange", *times), enabled=1, mode=0)
-
-
-def _once_added() -> Element:
-    start, end = 'make_datetime("year_added", 1, 3, 0, 0, 0)', "make_datetime(9999, 1, 1, 0, 0, 0)"
-    return tag("temporal", enabled=1, mode=4, startExpression=start, endExpression=end)
-
-
-def _charger_labels(later: list[str]) -> Element:
-    """Write the count beside each station, unless a later year is drawn over this one."""
-    above = ", ".join(f"'{layer_id(name)}'" for name in later)
-    shown = computed(
-        Show=f"@map_start_time IS NOT NULL OR NOT array_intersect(@map_layer_ids, array({above}))"
-    )
-    halo = tag("text-buffer", bufferDraw=1, bufferSize=0.7, bufferSizeUnits="MM", bufferColor=rgba("#ffffff"))
-    text = tag("text-style", halo, fieldName="chargers", fontSize=9, fontWeight=75, textColor=rgba(INK))
-    where = tag(
-        "placement", placement=6, predefinedPositionOrder="L,B,BL,TL", offsetType=1, dist=0.3, distUnits="MM"
-    )
-    when = tag("rendering", drawLabels=1, scaleVisibility=1, scaleMin=1, scaleMax=LABEL_SCALE)
-    return tag("labeling", tag("settings", text, where, when, tag("dd_properties", shown)), type="simple")

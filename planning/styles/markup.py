@@ -49,6 +49,12 @@ def computed(**expressions: str) -> Element:
     return options({"type": "collection", "properties": properties})
 
 
+def font(size: float, *, bold: bool = False) -> dict[str, object]:
+    """Return the attributes of a text style. Qt 6 counts weights differently, so they go by name too."""
+    weight = {"fontWeight": 75, "namedStyle": "Bold"} if bold else {"fontWeight": 50, "namedStyle": "Regular"}
+    return {"fontSize": size, "fontSizeUnit": "Point", "forcedBold": int(bold), **weight}
+
+
 def layer_id(layer: str) -> str:
     """Return a layer's id in the stored project. QGIS would replace one of ten characters or fewer."""
     return f"chargegrid_{layer}"

@@ -4,7 +4,7 @@ import io
 import json
 import sqlite3
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from datetime import datetime
 from pathlib import Path
@@ -12,24 +12,35 @@ from xml.etree.ElementTree import Element
 
 import geopandas as gpd
 
+from geo.words import counted, money
+from planning.look import wording
 from planning.look.colours import INK
+from planning.record.record import Record
 from planning.study.settings import Study
+from planning.styles.layout import print_layout
 from planning.styles.looks import Layers, layer_styles
-from planning.styles.markup import VERSION, document, layer_id, tag
+from planning.styles.markup import VERSION, document, font, layer_id, tag
 from planning.styles.style import Style, store_styles
 from planning.styles.symbols import rgba
 
-YEARLY_ORDER = ("dg", "stations", "clusters", "regions")  # from the top down
+# Each from the top down. Nothing lies over the markers: see stacking.py.
+MARKERS, AREAS = ("dg", "stations"), ("clusters", "regions")
+GROUND = ("districts", "coverage", "roads", "excluded")
 BOTTOM_LEFT, TOP_LEFT, BOTTOM_RIGHT, ANIMATED = 0, 1, 3, 1  # QGIS's own numbers
+SIGNATURE = b"chargegrid"  # the archive's comment, which goes when QGIS saves it
 
 
-def add_styles_and_project(path: Path, layers: Layers, study: Study) -> None:
-    """Store a default style for each layer of plan.gpkg or grid.gpkg, and a project named like the file."""
-    styles = layer_styles(layers, study.access_m)
+def add_styles_and_project(path: Path, layers: Layers, study: Study, words: Mapping[str, str] = {}) -> bytes:
+    """Store a default style for each layer of plan.gpkg or grid.gpkg, and a project named like the file.
+
+    Return the project, as a .qgz for the same folder. ``words`` are the variables of its print layout.
+    """
+    styles = layer_styles(layers, study)
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as packed:
-        text = document(_project(path.name, styles, layers["boundary"], study))
+        text = document(_project(path.name, styles, layers["boundary"], study, words))
         packed.writestr(zipfile.ZipInfo(f"{path.stem}.qgs"), text, zipfile.ZIP_DEFLATED)
+        packed.comment = SIGNATURE
     saved = {"last_modified_time": f"{datetime.now():%Y-%m-%dT%H:%M:%S}", "last_modified_user": "chargegrid"}
     with closing(sqlite3.connect(path)) as database, database:
         database.execute("BEGIN")
@@ -37,9 +48,33 @@ def add_styles_and_project(path: Path, layers: Layers, study: Study) -> None:
         database.execute("CREATE TABLE qgis_projects (name TEXT PRIMARY KEY, metadata BLOB, content BLOB)")
         row = (path.stem, json.dumps(saved), archive.getvalue().hex())
         database.execute("INSERT INTO qgis_projects VALUES (?, ?, ?)", row)
+    return archive.getvalue()
 
 
-def _project(file: str, styles: Mapping[str, Style], boundary: gpd.GeoDataFrame, study: Study) -> Element:
+def layout_words(plan: Record) -> dict[str, str]:
+    """Return what the print layout says under its title, and at its foot."""
+    last, cost = plan.summary["years"][-1], money(plan.total_cost, wording.currency(plan.study))
+    access = wording.service(plan.summary, last)["access"]
+    figures = (
+        f"{wording.city(plan.study)}. In {last['year']}: {counted(last['stations'], 'station')} with "
+        f"{counted(last['chargers'], 'charger')}, and {access} of {last['evs']:,} EVs within "
+        f"{wording.distance(plan.study.access_m)} of one. Total cost: {cost}."
+    )
+    cautions = [*wording.cautions(plan), wording.credit(plan.study, plan.summary["notes"])]
+    return {
+        "plan_figures": figures + ("" if plan.targets_met else " Not all targets are met."),
+        "plan_cautions": " ".join(cautions),
+    }
+
+
+def is_saved_by_a_person(path: Path) -> bool:
+    """Return whether there is a .qgz that is no longer as it was written."""
+    return path.is_file() and not path.read_bytes().endswith(SIGNATURE)
+
+
+def _project(
+    file: str, styles: Mapping[str, Style], boundary: gpd.GeoDataFrame, study: Study, words: Mapping[str, str]
+) -> Element:
     years = study.calendar_years
     crs = tag("spatialrefsys", tag("wkt", boundary.crs.to_wkt()), tag("authid", boundary.crs.to_string()))
     layers = [
@@ -56,13 +91,17 @@ def _project(file: str, styles: Mapping[str, Style], boundary: gpd.GeoDataFrame,
     margin = 0.08 * max(east - west, north - south)
     view = {"xmin": west - margin, "ymin": south - margin, "xmax": east + margin, "ymax": north + margin}
     start, end = f"{years[0]}-01-01T00:00:00Z", f"{years[-1]}-12-31T00:00:00Z"
+    printed = ["boundary", *(f"{kind}_{years[-1]}" for kind in MARKERS), *GROUND]
+    printed += [] if "coverage" in styles else [f"regions_{years[-1]}"]
+    titles = {name: styles[name].title for name in printed if name in styles}
     return tag(
         "qgis",
         tag("title", study.title),
         tag("projectCrs", crs),
         _tree(styles, years),
         tag("projectlayers", *layers),
-        _properties(study, start, end),
+        _properties(study, start, end, words),
+        *([print_layout(titles, boundary, crs)] if words else []),
         tag("projectMetadata", tag("title", study.title)),
         tag("ProjectViewSettings", tag("DefaultViewExtent", crs, **view)),
         tag(
@@ -84,19 +123,27 @@ def _tree(styles: Mapping[str, Style], years: Sequence[int]) -> Element:
     def group(name: str, layers: Sequence[str], *, shown: bool, expanded: bool) -> Element:
         return tag("layer-tree-group", *map(layer, layers), name=name, **state(shown, expanded))
 
-    # The last year lies on top, so that it is the one seen when the temporal controller is off.
-    yearly = [
-        group(str(year), [f"{kind}_{year}" for kind in YEARLY_ORDER], shown=True, expanded=year == years[0])
-        for year in reversed(years)
-        if f"stations_{year}" in styles
-    ]
-    grid = group("Grid", ["buses", "lines"], shown=not yearly, expanded=not yearly)
-    placed = ("boundary", "buses", "lines", "roads", *YEARLY_ORDER)
+    def yearly(kinds: Sequence[str]) -> list[Element]:
+        """The last year lies on top, so that it is the one seen when the temporal controller is off."""
+        return [
+            group(str(year), [f"{kind}_{year}" for kind in kinds], shown=True, expanded=year == years[0])
+            for year in reversed(years)
+            if f"stations_{year}" in styles
+        ]
+
+    markers = yearly(MARKERS)
+    grid = group("Grid", ["buses", "lines"], shown=not markers, expanded=not markers)
+    placed = ("boundary", "buses", "lines", *MARKERS, *GROUND, *AREAS)
     others = [layer(name, shown=False) for name in styles if name.partition("_")[0] not in placed]
-    return tag("layer-tree-group", layer("boundary"), grid, *others, *yearly, layer("roads"))
+    ground = [layer(name) for name in GROUND if name in styles]
+    # Only a plan of format 1, which has no streets in reach, starts with its regions in sight.
+    areas = tag("layer-tree-group", *yearly(AREAS), name="Regions", **state("coverage" not in styles, False))
+    return tag(
+        "layer-tree-group", layer("boundary"), *markers, grid, *others, *ground, *[areas] * bool(markers)
+    )
 
 
-def _properties(study: Study, start: str, end: str) -> Element:
+def _properties(study: Study, start: str, end: str, words: Mapping[str, str]) -> Element:
     """Turn on the animation, and write the title, the year and what is synthetic on the map."""
 
     def section(name: str, **values: object) -> Element:
@@ -107,24 +154,28 @@ def _properties(study: Study, start: str, end: str) -> Element:
         )
         return tag(name, *entries)
 
-    def decoration(name: str, corner: int, size: int, **values: object) -> Element:
-        font = document(
-            tag("text-style", fontSize=size, fontWeight=50, fontSizeUnit="Point", textColor=rgba(INK))
-        )
-        return section(name, Placement=corner, MarginH=3, MarginV=2, MarginUnit="MM", Font=font, **values)
+    def texts(name: str, values: Iterable[str]) -> Element:
+        return tag(name, *(tag("value", value) for value in values), type="QStringList")
 
-    # The title goes in as a variable: as text, an expression inside it would be run.
+    def decoration(name: str, corner: int, size: int, **values: object) -> Element:
+        text = document(tag("text-style", textColor=rgba(INK), **font(size)))
+        return section(name, Placement=corner, MarginH=3, MarginV=2, MarginUnit="MM", Font=text, **values)
+
+    # Users' words go in as variables: as text, an expression inside them would be run.
+    words = {"plan_city": wording.city(study), **words}
     heading = "[% @project_title %][% coalesce(', ' || year(@map_start_time), '') %]"
-    caveats = ["The grid is synthetic: exact sites and DG sizes are indicative."] * (study.network is None)
+    caveats = ["[% @plan_city %]."]
+    caveats += ["The grid is synthetic: exact sites and DG sizes are indicative."] * (study.network is None)
     caveats += ["The roads are synthetic."] * (study.roads is None and study.place is None)
     return tag(
         "properties",
         section("SpatialRefSys", ProjectionsEnabled=1),
+        tag("Variables", texts("variableNames", words), texts("variableValues", words.values())),
         section("Paths", Absolute=False),
         section("TemporalControllerWidget", NavigationMode=ANIMATED, StartDateTime=start, EndDateTime=end),
         decoration(
             "TitleLabel", TOP_LEFT, 14, Enabled=True, Label=heading, BackgroundColor=rgba("#ffffffd0")
         ),
-        decoration("CopyrightLabel", BOTTOM_RIGHT, 9, Enabled=bool(caveats), Label=" ".join(caveats)),
+        decoration("CopyrightLabel", BOTTOM_RIGHT, 9, Enabled=True, Label=" ".join(caveats)),
         decoration("ScaleBar", BOTTOM_LEFT, 9, Enabled=True, PreferredSize=30, Snapping=True, Style=1),
     )

@@ -13,6 +13,12 @@ def rgba(colour: str) -> str:
     return ",".join(str(channel) for channel in bytes.fromhex(colour[1:].ljust(8, "f")))
 
 
+def blend(start: str, end: str, share: float) -> str:
+    """Return the #rrggbb that lies a share of the way from one to another."""
+    pairs = zip(bytes.fromhex(start[1:]), bytes.fromhex(end[1:]), strict=True)
+    return "#" + bytes(round(one + share * (other - one)) for one, other in pairs).hex()
+
+
 def marker(
     colour: str,
     size: float,
@@ -28,8 +34,10 @@ def marker(
     """
     look = {"name": shape, "color": rgba(colour), "size": size, "scale_method": "diameter"}
     look |= {"outline_color": rgba(edge), "outline_width": 0.2, "joinstyle": "miter"}
-    look |= {"horizontal_anchor_point": 0, "vertical_anchor_point": 2} if aside else {}
-    return _symbol("marker", "SimpleMarker", look, sized_by)
+    varying = {"size": sized_by} if sized_by else {}
+    if aside:  # but not in a legend, which has no feature, and would cut the marker off
+        varying |= {"hAnchor": "if($id > 0, 'left', 'center')", "vAnchor": "if($id > 0, 'bottom', 'center')"}
+    return _symbol("marker", "SimpleMarker", look, **varying)
 
 
 def line(colour: str, width: float) -> Element:
@@ -88,11 +96,11 @@ def with_sizes(
     return renderer
 
 
-def _symbol(kind: str, drawn_as: str, look: Mapping[str, object], sized_by: str = "") -> Element:
+def _symbol(kind: str, drawn_as: str, look: Mapping[str, object], **varying: str) -> Element:
     layer = tag("layer", options({name: str(value) for name, value in look.items()}), enabled=1)
     layer.set("class", drawn_as)
-    if sized_by:
-        layer.append(tag("data_defined_properties", computed(size=sized_by)))
+    if varying:
+        layer.append(tag("data_defined_properties", computed(**varying)))
     return tag("symbol", layer, type=kind, alpha=1, clip_to_extent=1)
 
 

@@ -56,4 +56,4 @@ def schedule(plan: Record) -> list[dict[str, Any]]:
 
 def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
     """Return rows in which a missing value is None."""
-    return table.astype(object).where(table.notna(), None).to_dict("records")
+    return list(table.astype(object).where(table.notna(), None).to_dict("records"))

@@ -1,0 +1,70 @@
+"""What is written on the map. QGIS draws labels over every layer."""
+
+from collections.abc import Sequence
+from copy import deepcopy
+from xml.etree.ElementTree import Element
+
+from planning.look.colours import INK, WHITE
+from planning.styles.markup import computed, font, tag
+from planning.styles.symbols import rgba
+
+COUNT_SCALE = 20_000
+OVER_POINT, FREE_IN_POLYGON, BESIDE_POINT, MARKER_SHAPE = 1, 4, 6, 5  # QGIS's own numbers
+
+
+def labelling(rules: Sequence[Element]) -> Element:
+    """Return a layer's labels."""
+    for number, rule in enumerate(rules):
+        rule.set("key", f"{{00000000-0000-0000-0000-{number + 1:012}}}")
+    return tag("labeling", tag("rules", *rules), type="rule-based")
+
+
+def charger_counts(condition: str) -> Element:
+    """Write the count beside each station, once the map is zoomed in."""
+    where = tag(
+        "placement", placement=BESIDE_POINT, predefinedPositionOrder="L,B,BL,TL",
+        offsetType=1, dist=0.3, distUnits="MM",
+    )  # fmt: skip
+    when = tag("rendering", drawLabels=1, scaleVisibility=1, scaleMin=1, scaleMax=COUNT_SCALE, zIndex=9)
+    return _rule("Chargers", condition, _text("chargers", 9), where, when)
+
+
+def polygon_names(field: str, condition: str) -> Element:
+    """Write each polygon's name, where it fits."""
+    where = tag("placement", placement=FREE_IN_POLYGON, fitInPolygonOnly=1)
+    return _rule("Names", condition, _text(field, 8), where, tag("rendering", drawLabels=1, obstacle=0))
+
+
+def raised_markers(renderer: Element, condition: str, level: int) -> list[Element]:
+    """Draw a renderer's sized markers again as labels, for when other layers lie over them."""
+    values = [category.get("value") for category in renderer.iterfind("categories/category")]
+    rules = []
+    for number, symbol in enumerate(map(deepcopy, renderer.iterfind("symbols/symbol"))):
+        symbol.set("name", "markerSymbol")
+        # A label sizes its marker itself, and would take the marker's own size for pixels.
+        size = symbol.findall(".//Option[@name='properties']/Option[@name='size']")[0]
+        symbol.findall(".//Option[@name='properties']")[0].remove(size)
+        sized = computed(ShapeSizeX=size.findall("Option[@name='expression']")[0].attrib["value"])
+        shape = tag(
+            "background", symbol, shapeDraw=1, shapeType=MARKER_SHAPE, shapeSizeType=1,
+            shapeSizeX=3, shapeSizeY=3, shapeSizeUnit="MM", shapeOpacity=1,
+        )  # fmt: skip
+        text = tag("text-style", shape, fieldName="'.'", isExpression=1, fontSize=4, textOpacity=0)
+        where = tag("placement", placement=OVER_POINT, quadOffset=4)
+        when = tag("rendering", drawLabels=1, displayAll=1, obstacle=0, zIndex=level)
+        own = f"({renderer.get('attr')}) = '{values[number]}' AND " if values else ""
+        rules.append(
+            _rule(
+                "Marker, over other layers", own + condition, text, where, when, tag("dd_properties", sized)
+            )
+        )
+    return rules
+
+
+def _text(field: str, size: int) -> Element:
+    halo = tag("text-buffer", bufferDraw=1, bufferSize=0.7, bufferSizeUnits="MM", bufferColor=rgba(WHITE))
+    return tag("text-style", halo, fieldName=field, textColor=rgba(INK), **font(size, bold=True))
+
+
+def _rule(description: str, condition: str, *settings: Element) -> Element:
+    return tag("rule", tag("settings", *settings), description=description, filter=condition)
