@@ -3,11 +3,12 @@
 import argparse
 
 from geo.log import Log
+from geo.words import money
 from planning.cli.options import add_out, add_study, print_table, study_from
 from planning.cli.whatif_options import add_runs, add_workers, workers_from
 
 FIGURES = {"total_cost": "Total cost", "stations": "Stations", "chargers": "Chargers", "dg_kw": "DG kW"}
-QUANTILES = {"Least": 0.0, "P10": 0.1, "P50": 0.5, "P90": 0.9, "Most": 1.0}
+QUANTILES = {"Least": 0.0, "Low": 0.1, "Typical": 0.5, "High": 0.9, "Most": 1.0}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, log: Log) -> int:
     study = study_from(arguments, log)
 
+    from planning.look.wording import city
     from planning.output.folder import publishing
     from planning.whatif.ensemble.ensemble import ensemble
     from planning.whatif.ensemble.ensemble_page import write_ensemble
@@ -37,12 +39,16 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
         write_ensemble(result, staged)
     log.progress("Done", 1, 1)
     table = result.table
-    rows = [
-        [label, *(f"{table[name].quantile(share):,.0f}" for share in QUANTILES.values())]
-        for name, label in FIGURES.items()
-    ]
+    rows = []
+    for name, label in FIGURES.items():
+        values = table[name].quantile(list(QUANTILES.values()))
+        is_cost = name == "total_cost"
+        rows.append(
+            [label, *(money(value, study.currency) if is_cost else f"{value:,.0f}" for value in values)]
+        )
     print_table(["", *QUANTILES], rows)
-    print(f"\n{table['targets_met'].sum():,} of {len(table):,} plans meet all targets.")
+    print(f"\n{city(result.study)}. Eight grids in ten lie between low and high.")
+    print(f"{table['targets_met'].sum():,} of {len(table):,} plans meet all targets.")
     print(
         f"{len(result.robust_areas):,} of {len(result.areas):,} areas, {result.hexagon_m:,.0f} m wide, "
         "get a station on over 80% of the grids."

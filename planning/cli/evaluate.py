@@ -5,8 +5,10 @@ from typing import Any
 
 from geo.log import Log
 from geo.reading.options import ReadOptions
+from geo.words import money, share
 from planning.cli.options import UNMET, add_out, add_plan_folder, add_strict, print_table
 from planning.cli.plan import print_summary
+from planning.study.settings import Study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,25 +56,25 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
         ):
             log.note(f"The files that this result replaces were copied to {copy}.")
     log.progress("Done", 1, 1)
-    sides = (_figures(result.summary), _figures(result.summary["original"]))
+    sides = [_figures(one, result.study) for one in (result.summary, result.summary["original"])]
     print_table(
         ["", "These stations", "The original"], [[name, *(one[name] for one in sides)] for name in sides[0]]
     )
     print()
-    print_summary(result.summary, arguments.out)
+    print_summary(result.study, result.summary, arguments.out)
     return UNMET if arguments.strict and not result.targets_met else 0
 
 
-def _figures(summary: dict[str, Any]) -> dict[str, str]:
+def _figures(summary: dict[str, Any], study: Study) -> dict[str, str]:
     years = summary["years"]
     return {
         "Stations": f"{years[-1]['stations']:,}",
         "Chargers": f"{years[-1]['chargers']:,}",
         "DG kW needed": f"{years[-1]['dg_kw']:,.0f}",
         "Total cost": f"{summary['total_cost']:,.0f}",
-        "Present cost": f"{summary['present_cost']:,.0f}",
-        "Worst year's rejection": f"{max(year['rejection'] for year in years):.1%}",
-        "Worst year's access": f"{min(year['access'] for year in years):.1%}",
-        "Shortfall": f"{summary['shortfall']:,.2f}",
+        "Present cost": money(summary["present_cost"], study.currency),
+        "Turned away, worst year": share(max(year["rejection"] for year in years), most=study.max_rejection),
+        "In reach, worst year": share(min(year["access"] for year in years), least=study.min_access),
+        "Drivers let down": f"{summary['shortfall']:,.2f}",
         "Targets": "met" if summary["targets_met"] else "not met",
     }

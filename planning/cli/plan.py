@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from geo.log import Log
+from geo.words import money, rounded
 from planning.cli.options import UNMET, add_out, add_strict, add_study, print_table, study_from
 from planning.study.settings import Study
 
@@ -27,19 +28,18 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
         result = plan(study, log=log)
         write_plan_files(result, staged, log)
     log.progress("Done", 1, 1)
-    print_summary(result.summary, arguments.out, result.study)
+    print_summary(result.study, result.summary, arguments.out)
     return UNMET if arguments.strict and not result.targets_met else 0
 
 
-def print_summary(summary: dict[str, Any], folder: Path, study: Study | None = None) -> None:
+def print_summary(study: Study, summary: dict[str, Any], folder: Path) -> None:
     """Print the yearly table, the verdict, and what the plan rests on."""
-    from geo.words import money, rounded
     from planning.look import wording
 
-    assumed, years = summary["assumptions"], summary["years"]
-    currency = assumed.get("currency")
+    years = summary["years"]
     counts = {"EVs": "evs", "Stations": "stations", "Chargers": "chargers", "DG kW": "dg_kw"}
-    counts |= {"Upgrade kW": "upgrade_kw"} if years[-1]["upgrade_kw"] else {}
+    supplies = {"Upgrade kW": "upgrade_kw", "Battery kWh": "battery_kwh", "Solar kW": "solar_kw"}
+    counts |= {label: name for label, name in supplies.items() if years[-1].get(name)}
     shares = {"Turned away": "rejection", "Busy": "utilisation", "In reach": "access"}
     shares |= {"Along streets": "street_access"} if wording.has_street_access(summary) else {}
     rows = [
@@ -52,7 +52,7 @@ def print_summary(summary: dict[str, Any], folder: Path, study: Study | None = N
         for year in years
     ]
     print_table(["Year", *counts, "Cost", *shares], rows)
-    total, present = (money(summary[name], currency) for name in ("total_cost", "present_cost"))
+    total, present = (money(summary[name], study.currency) for name in ("total_cost", "present_cost"))
     print(f"\nTotal cost {total}; present cost {present}.")
     if wording.has_street_access(summary) and years[-1]["evs"]:
         print(wording.both_accesses(summary, years[-1]))
@@ -61,8 +61,7 @@ def print_summary(summary: dict[str, Any], folder: Path, study: Study | None = N
         print(f"  {miss['message']}")
     if len(summary["unmet"]) > SHOWN_MISSES:
         print(f"  {len(summary['unmet']) - SHOWN_MISSES} more are listed in summary.json.")
-    if study is not None:
-        print(f"{wording.city(study)}: {summary['area_km2']:,.1f} km².")
+    print(f"{wording.city(study)}: {summary['area_km2']:,.1f} km².")
     if summary["grid"] == "synthetic":
         print(
             "The grid is synthetic: exact sites and DG sizes are indicative. Give --network for a real one."

@@ -4,6 +4,7 @@ import argparse
 
 from geo.errors import InputError
 from geo.log import Log
+from geo.words import money
 from planning.cli.options import add_out, add_study, print_table, study_from
 from planning.cli.whatif_options import add_workers, workers_from
 from planning.study.settings import SETTINGS, Study
@@ -24,6 +25,7 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
     study, vary = study_from(arguments, log), arguments.vary.strip().lower().replace("-", "_")
     values = _numbers(arguments.values, vary, study, log)
 
+    from planning.look.wording import city
     from planning.output.folder import publishing
     from planning.whatif.sweep.sweep import sweep
     from planning.whatif.sweep.sweep_page import write_sweep
@@ -32,21 +34,21 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
         result = sweep(study, vary=vary, values=values, **workers_from(arguments), log=log)
         write_sweep(result, staged)
     log.progress("Done", 1, 1)
-    columns = {
-        "Total cost": "{total_cost:,.0f}", "Stations": "{stations:,}", "Chargers": "{chargers:,}",
-        "DG kW": "{dg_kw:,.0f}", "Rejection": "{rejection:.1%}", "Access": "{access:.1%}",
-        "Utilisation": "{utilisation:.1%}", "Shortfall": "{shortfall:,.2f}",
-    }  # fmt: skip
     rows = [
-        [
-            result._shown(row["value"]),
-            *(cell.format(**row) for cell in columns.values()),
-            row["missed"] or "none",
-        ]
+        {
+            result._label: result._shown(row["value"]),
+            "Total cost": money(row["total_cost"], study.currency),
+            "Stations": f"{row['stations']:,}",
+            "Chargers": f"{row['chargers']:,}",
+            "DG kW": f"{row['dg_kw']:,.0f}",
+            **dict(zip(("Turned away", "In reach", "Busy"), result._shares(row), strict=True)),
+            "Let down": f"{row['shortfall']:,.2f}",
+            "Missed in some year": row["missed"] or "none",
+        }
         for row in result.table.to_dict("records")
     ]
-    print_table([result._label, *columns, "Missed"], rows)
-    print(f"\n{result.finding}\nWritten to {arguments.out / 'sweep.html'}.")
+    print_table(list(rows[0]), [list(row.values()) for row in rows])
+    print(f"\n{city(result.study)}. {result.finding}\nWritten to {arguments.out / 'sweep.html'}.")
     return 0
 
 

@@ -22,6 +22,13 @@ MISSES = {
     "utilisation": "chargers busy",
     "district_access": "a district's EVs near a station",
 }  # any other miss is a broken limit
+# What is bought, with the setting of its price and the year's spending on it.
+PRICES = {
+    "sites": ("site_cost", "cost_sites"),
+    "chargers": ("charger_cost", "cost_chargers"),
+    "generators": ("dg_cost_per_kw", "cost_dg"),
+}
+DOLLARS = ("", "USD", "$", "US$")
 METHODS = {
     "optimized": "the least-cost search",
     "paper": "the paper's method",
@@ -45,8 +52,20 @@ def distance(metres: float) -> str:
 
 
 def currency(study: Study) -> str:
-    """Return the currency of a study's prices, or nothing if it is not known."""
-    return getattr(study, "currency", None) or ""
+    """Return the currency of a study's prices, which may be left blank."""
+    return study.currency.strip()
+
+
+def is_own(study: Study, name: str) -> bool:
+    """Return whether a setting differs from the default that goes with the study's other settings."""
+    others = {key: value for key, value in study if key != name}
+    default = Study.model_fields[name].get_default(call_default_factory=True, validated_data=others)
+    return bool(getattr(study, name) != default)
+
+
+def supply_kw(dg: pd.DataFrame) -> pd.Series:
+    """Return the firm power of each row of a dg layer. Solar counts only through the battery."""
+    return dg["kw"] + dg["battery_kw"] if "battery_kw" in dg else dg["kw"]
 
 
 def in_currency(label: str, study: Study) -> str:
@@ -131,11 +150,23 @@ def notices(summary: Mapping[str, Any]) -> list[str]:
 
 
 def cautions(plan: Record) -> list[str]:
-    """Return `notices`, and what it hides to count each EV at its nearest bus."""
-    last = plan.summary["years"][-1]
-    if not (has_street_access(plan.summary) and last["evs"]):
-        return notices(plan.summary) + access_cautions(plan.study, plan.layers)
-    return [*notices(plan.summary), both_accesses(plan.summary, last)]
+    """Return `notices`, what it hides to count each EV at its nearest bus, and prices in a wrong currency."""
+    said, last = notices(plan.summary), plan.summary["years"][-1]
+    if has_street_access(plan.summary) and last["evs"]:
+        said.append(both_accesses(plan.summary, last))
+    else:
+        said += access_cautions(plan.study, plan.layers)
+    unconverted = [
+        part
+        for part, (price, spent) in PRICES.items()
+        if any(year[spent] for year in plan.summary["years"]) and not is_own(plan.study, price)
+    ]
+    if unconverted and currency(plan.study) not in DOLLARS:
+        said.append(
+            f"The prices of {', '.join(unconverted)} are defaults in US dollars, "
+            f"not converted to {currency(plan.study)}."
+        )
+    return said
 
 
 def both_accesses(summary: Mapping[str, Any], year: Mapping[str, Any]) -> str:

@@ -21,7 +21,8 @@ ALIASES: dict[str, dict[str, str]] = {
         "has_region": "Has a service region", "candidate": "Is a candidate site",
         "existing": "Existing chargers", "is_site": "Is a real place", "site_cost": "Own site cost",
         "connection_cost": "Cost of connecting", "max_chargers": "Most chargers",
-        "hosting_id": "Hosting area",
+        "hosting_id": "Hosting area", "district": "District", "committed": "Already decided",
+        "host_bus": "Bus that feeds it", "service_m": "Length of its service line (m)",
     },
     "lines": {
         "from_bus": "From bus", "to_bus": "To bus", "year_added": "Year added", "kind": "Kind of branch",
@@ -55,10 +56,12 @@ ALIASES: dict[str, dict[str, str]] = {
     "districts": _KIND | _ACCESS | {
         "year": "Year", "district": "District", "evs": "EVs", "stations": "Stations", "chargers": "Chargers",
         "cost": "Cost this year", "access_target": "Least share wanted near a station",
+        "min_access": "Its own target for the last year",
         "best_access": "Share with a station on every allowed site",
     },
-    "supply": _BUS | {
-        "year": "Year", "peak_kw": "Chargers' peak (kW)", "headroom_kw": "Spare in the grid (kW)",
+    "supply": _BUS | _NAME | {
+        "year": "Year", "feeder": "Source of its feeder",
+        "peak_kw": "Chargers' peak (kW)", "headroom_kw": "Spare in the grid (kW)",
         "grid_kw": "Largest draw from the grid (kW)", "limit": "What limits it",
     },
     "hosting": {"hosting_id": "Hosting area", "spare_kw": "Spare capacity (kW)"},

@@ -1,15 +1,16 @@
 """The style of each kind of layer in plan.gpkg and grid.gpkg, in the colours of map.html."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 import geopandas as gpd
+import pandas as pd
 
 from planning.look import colours
 from planning.look.colours import BROWN, GREY, INK, ORANGE, PURPLE, WHITE, YELLOW
-from planning.look.wording import distance
+from planning.look.wording import distance, supply_kw
 from planning.study.settings import Study
 from planning.styles import labels, times
 from planning.styles.aliases import aliases_of
@@ -37,7 +38,8 @@ NEVER_HIDDEN = ("boundary", "coverage", "roads", "districts", *MARKERS)  # the r
 
 def layer_styles(layers: Layers, study: Study) -> dict[str, Style]:
     """Return a style for each layer that has shapes. Sizes and shades mean the same in every year."""
-    chargers, kw = _largest(layers, "stations_", "chargers"), _largest(layers, "dg_", "kw")
+    chargers = _largest(frame["chargers"] for name, frame in layers.items() if name.startswith("stations_"))
+    kw = _largest(supply_kw(frame) for name, frame in layers.items() if name.startswith("dg_"))
     # The more stations share the screen, the smaller each is drawn.
     stations = [name for name in layers if name.startswith("stations_")]
     count = max((len(layers[name]) for name in stations), default=0)
@@ -52,7 +54,7 @@ def layer_styles(layers: Layers, study: Study) -> dict[str, Style]:
             case "stations", int(year):
                 title, renderer = "Stations", _stations(year, chargers, widest)
             case "dg", _:
-                title, renderer = "Local generation (DG)", _dg(kw, widest)
+                title, renderer = "Local generation (DG)", _dg(frame, kw, widest)
             case "regions", _:
                 title, renderer = "Distance to a station", _regions(study.access_m)
             case "coverage", _:
@@ -91,27 +93,26 @@ def _in_time_and_order(
     elif "year_served" in frame:
         more.append(times.redrawn())
     if kind not in NEVER_HIDDEN:
-        hidden.append(lies_below(["stations_"]))
+        hidden.append(lies_below([f"stations_{one}" for one in years]))
     if hidden:
         hide_when(renderer, " OR ".join(hidden))
     return [*more, labels.labelling(rules)] if rules else more
 
 
-def _largest(layers: Layers, prefix: str, field: str) -> float:
-    frames = [frame for name, frame in layers.items() if name.startswith(prefix) and len(frame)]
-    return max([1.0, *(float(frame[field].max()) for frame in frames)])
+def _largest(columns: Iterable[pd.Series]) -> float:
+    return max([1.0, *(float(column.max()) for column in columns if len(column))])
 
 
-def _scale(field: str, largest: float, widest: float) -> tuple[str, dict[str, float]]:
-    """Return an expression for a marker whose area follows a field, and round sizes for its legend."""
+def _scale(value: str, largest: float, widest: float) -> tuple[str, dict[str, float]]:
+    """Return an expression for a marker whose area follows a value, and round sizes for its legend."""
     factor, least = round(widest / math.sqrt(largest), 4), 1.8
     rounds = [step * 10**power for power in range(10) for step in (1, 2, 5) if step * 10**power <= largest]
-    sizes = {f"{value:,}": max(factor * math.sqrt(value), least) for value in rounds[-3:]}
-    return f'max({factor} * sqrt(coalesce("{field}", 1)), {least})', sizes
+    sizes = {f"{size:,}": max(factor * math.sqrt(size), least) for size in rounds[-3:]}
+    return f"max({factor} * sqrt(coalesce({value}, 1)), {least})", sizes
 
 
 def _stations(year: int, largest: float, widest: float) -> Element:
-    size, sizes = _scale("chargers", largest, widest)
+    size, sizes = _scale('"chargers"', largest, widest)
     state = (
         f"CASE WHEN coalesce(\"year_opened\", {year}) >= {year} THEN 'new' "
         "WHEN \"chargers_added\" > 0 THEN 'enlarged' "
@@ -126,8 +127,8 @@ def _stations(year: int, largest: float, widest: float) -> Element:
     return with_sizes(categorized(state, classes), "chargers", "Chargers", sizes, marker(CLEAR, 3, edge=GREY))
 
 
-def _dg(largest: float, widest: float) -> Element:
-    size, sizes = _scale("kw", largest, widest)
+def _dg(frame: gpd.GeoDataFrame, largest: float, widest: float) -> Element:
+    size, sizes = _scale('"kw" + "battery_kw"' if "battery_kw" in frame else '"kw"', largest, widest)
     symbol = marker(YELLOW, 3, edge=INK, shape="diamond", sized_by=size, aside=True)
     return with_sizes(single(symbol), "kw", "Power (kW)", sizes, marker(YELLOW, 3, edge=INK, shape="diamond"))
 
@@ -184,6 +185,10 @@ def _plain(kind: str, frame: gpd.GeoDataFrame) -> tuple[str, Element]:
             return "Clusters", single(fill(CLEAR, BROWN, 0.3))
         case "roads":
             return "Roads", single(line("#b6bec7", 0.15))
+        case "supply":
+            return "Power at each station", _any_shape(frame)
+        case "hosting":
+            return "Spare capacity, by the utility", _any_shape(frame)
         case "excluded":
             return "Nothing may be built", single(fill(colours.EXCLUDED, GREY, 0.1))
         case "lines":

@@ -11,13 +11,14 @@ from geo.words import currency_sign, rounded, share
 from planning.look import colours
 from planning.look.colours import BROWN, GREY, INK, ORANGE, WHITE, YELLOW
 from planning.look.districts import district_years
-from planning.look.wording import currency, distance, station_names
+from planning.look.wording import currency, distance, station_names, supply_kw
 from planning.pages.map.sheet import Layer, Style
 from planning.record.record import Record
 
 PLACE = {"Latitude, longitude": "{latitude:.5f}, {longitude:.5f}", "Id": "{bus_id}"}
 # A plan of format 1 lacks these. A popup leaves out a row whose value is missing.
 STATION_FIELDS = ("district", "evs", "sessions", "committed", "total_cost")
+SUPPLY_FIELDS = ("kw", "kw_added", "battery_kw", "battery_kwh", "solar_kw")
 
 
 def stations(plan: Record) -> Layer:
@@ -73,19 +74,24 @@ def stations(plan: Record) -> Layer:
 
 
 def generation(plan: Record) -> Layer:
-    """Distributed generation, sized by its power."""
-    frames = [plan.layers[f"dg_{year}"] for year in plan.years]
-    frames = [
-        frame.assign(added=frame["kw_added"].where(frame["kw_added"] > 0), spent=_spent(frame["cost"]))
-        for frame in frames
-    ]
+    """Generators, batteries and solar, sized by their firm power."""
+    frames = []
+    for year in plan.years:
+        frame = plan.layers[f"dg_{year}"]
+        parts = _with(frame, *SUPPLY_FIELDS)[list(SUPPLY_FIELDS)]
+        frames.append(
+            frame.assign(firm=supply_kw(frame), spent=_spent(frame["cost"]), **parts.where(parts > 0))
+        )
     popup = {
-        "Power": "{kw:,.1f} kW",
-        "Added this year": "{added:,.1f} kW",
+        "Generators": "{kw:,.1f} kW",
+        "Added this year": "{kw_added:,.1f} kW",
+        "Battery": "{battery_kw:,.0f} kW, {battery_kwh:,.0f} kWh",
+        "Solar": "{solar_kw:,.1f} kW",
         "Spent this year": _money(plan, "{spent:,.0f}"),
     }
-    style = Style("Local generation", YELLOW, INK, symbol="diamond")
-    return Layer(style.label, frames, [style], "kw", "kW", style.label, popup, badge=True)
+    stores = any(frame["battery_kw"].notna().any() for frame in frames)
+    style = Style("Local generation" + " or battery" * stores, YELLOW, INK, symbol="diamond")
+    return Layer(style.label, frames, [style], "firm", "kW", style.label, popup, badge=True)
 
 
 def districts(plan: Record) -> list[Layer]:

@@ -4,7 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 from geo.words import currency_sign, money
-from planning.look.wording import at_buses, currency, file_name
+from planning.look.wording import at_buses, currency, file_name, is_own
 from planning.record.record import Record
 from planning.study.declaration import Setting
 from planning.study.settings import FILE_SETTINGS, SETTINGS, Study, resolved
@@ -28,7 +28,7 @@ SOURCES = {
 SHARES = (
     "discount_rate max_rejection min_access min_utilisation bus_growth ev_growth growth_uncertainty "
     "high_priority_share cutoff_share divert_share load_share confidence demand_uncertainty "
-    "min_access_start min_district_access"
+    "min_access_start min_district_access battery_efficiency max_unserved supply_upkeep_share"
 )
 MAIN = {
     "evs": "EVs",
@@ -36,15 +36,29 @@ MAIN = {
     "ev_growth": "Yearly growth in EVs",
     "new_evs_per_year": "New EVs a year",
     "sessions_per_week": "How often an EV charges in public",
+    "kwh_per_session": "The energy of one charge",
     "stay_high_h": "How long a driver with priority stays",
     "stay_low_h": "How long other drivers stay",
     "charger_kw": "The power of a charger",
     "site_cost": "The cost of opening a station",
     "charger_cost": "The cost of a charger",
     "dg_cost_per_kw": "The cost of a local generator",
+    "battery_cost_per_kwh": "The cost of a battery",
+    "solar_cost_per_kw": "The cost of solar",
 }
-MONEY = re.compile("cost|budget|price$")  # in the names of settings
-SECTIONS = ("Money", "Targets", "City and growth", "Drivers", "Stations", "Prices", "Grid", "Run")
+MONEY = re.compile("cost|budget|price$|upkeep$")  # in the names of settings
+SECTIONS = (
+    "Money",
+    "Targets",
+    "City and growth",
+    "Drivers",
+    "Stations",
+    "Supply",
+    "Running costs",
+    "Prices",
+    "Grid",
+    "Run",
+)
 
 
 class Assumption(NamedTuple):
@@ -74,19 +88,17 @@ def assumptions(plan: Record) -> dict[str, list[Assumption]]:
 def main_assumptions(plan: Record) -> list[Assumption]:
     """Return the few settings that weigh most, in plain words."""
     rows = {row.name: row for section in assumptions(plan).values() for row in section}
-    main = []
-    for name in filter(rows.__contains__, MAIN):
-        row = rows[name]._replace(help=MAIN[name], origin=rows[name].origin.replace(PAPER, PUBLISHED))
+    main, labels = [], dict(MAIN)
+    if plan.study.stay_high_h == plan.study.stay_low_h:
+        labels["stay_low_h"] = "How long a car stays, on average"
+        del labels["stay_high_h"]
+    for name in filter(rows.__contains__, labels):
+        row = rows[name]._replace(help=labels[name], origin=rows[name].origin.replace(PAPER, PUBLISHED))
         if MONEY.search(name):
             price = money(getattr(plan.study, name), currency(plan.study))
             row = row._replace(value=f"{price} {SETTINGS[name].unit}".strip())
         main.append(row)
     return main
-
-
-def is_own(study: Study, name: str) -> bool:
-    """Return whether a setting differs from its preset's default."""
-    return bool(getattr(study, name) != SETTINGS[name].defaults["ac" if name == "preset" else study.preset])
 
 
 def input_files(plan: Record) -> list[tuple[str, str]]:
@@ -102,6 +114,7 @@ def input_files(plan: Record) -> list[tuple[str, str]]:
 def _without_bearing(plan: Record) -> set[str]:
     """Return the settings that other settings or the inputs take the place of."""
     study, summary = plan.study, plan.summary
+    supply = resolved(study)["supply"]
     evs_listed = len(study.evs or ()) == study.years
     rules = [
         (True, "title years start_year"),  # the heading says them
@@ -109,6 +122,13 @@ def _without_bearing(plan: Record) -> set[str]:
         (study.grid_seed is None, "grid_seed"),
         (summary["method"] != "optimized", "effort"),
         (study.confidence is None, "growth_uncertainty demand_uncertainty"),
+        ("generator" not in supply, "dg_cost_per_kw dg_unit_kw max_dg_kw fuel_cost_per_kwh"),
+        ("upgrade" not in supply, "upgrade_unit_kw"),
+        ("battery" not in supply, "battery_unit_kw battery_unit_kwh battery_efficiency max_unserved"),
+        ("battery" not in supply, "battery_cost_per_kw battery_cost_per_kwh"),
+        ("solar" not in supply, "canopy_kw solar_cost_per_kw"),
+        (summary["grid"] == "synthetic", "connection_cost_per_m"),
+        (summary["grid"] != "synthetic", "site_headroom_kw"),
         (at_buses(summary), "demand_uncertainty"),
         ("districts" not in plan.layers, "min_district_access"),
         (study.boundary is not None or study.network is not None, "radius_km"),
@@ -150,7 +170,7 @@ def _written(value: Any, name: str) -> str:
         return "yes" if value else "no"
     if name == "stays_by_arrival":
         return f"{len(value[0])} stays for each {24 // len(value)} h of arrival, listed in study.toml"
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | list):
         return "; ".join(_written(one, name) for one in value)
     if isinstance(value, str) or name in ("seed", "grid_seed"):
         return str(value)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from geo.words import counted
-from planning.pages.report.assumptions import is_own
+from planning.look.wording import is_own
 from planning.record.record import Record
 
 

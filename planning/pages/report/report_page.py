@@ -12,8 +12,15 @@ from planning.pages.page import data_uri, render
 from planning.pages.report import tables
 from planning.pages.report.assumptions import assumptions, input_files, main_assumptions
 from planning.pages.report.fleet import fleet
-from planning.pages.report.yearly_charts import charts
+from planning.pages.report.yearly_charts import PARTS, charts
 from planning.record.record import Record
+
+SUPPLY = {
+    "dg_kw": ("kW", "local generation"),
+    "upgrade_kw": ("kW", "larger transformers"),
+    "battery_kwh": ("kWh", "batteries"),
+    "solar_kw": ("kW", "solar"),
+}
 
 
 def report_page(plan: Record, maps: Sequence[bytes]) -> str:
@@ -37,6 +44,16 @@ def report_page(plan: Record, maps: Sequence[bytes]) -> str:
             "existing_stations": int((existing > 0).sum()),
             "existing_chargers": int(existing.sum()),
             "committed": int(last["committed"].sum()) if "committed" in last else 0,
+        },
+        supply=[
+            (f"{value:,.0f} {unit}", what)
+            for name, (unit, what) in SUPPLY.items()
+            if (value := summary["years"][-1].get(name))
+        ],
+        parts={
+            name: label
+            for name, (label, _) in PARTS.items()
+            if any(year.get(name) for year in summary["years"])
         },
         fleet=fleet(plan),
         targets=_targets(plan),

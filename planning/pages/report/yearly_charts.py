@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from planning.look.colours import BLUE, GREEN, GREY, ORANGE, SKY, VERMILION
+from planning.look.colours import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, YELLOW
 from planning.look.wording import access_target, distance, in_currency, service, short
 from planning.pages.charts import chart, embedded
 from planning.record.record import Record
@@ -17,6 +17,8 @@ PARTS = {
     "cost_sites": ("Sites", SKY),
     "cost_dg": ("Generation", ORANGE),
     "cost_upgrades": ("Transformers", GREEN),
+    "cost_batteries": ("Batteries", PURPLE),
+    "cost_solar": ("Solar", YELLOW),
 }
 ORIGINAL: dict[str, Any] = {"color": GREY, "markerfacecolor": "white", "markersize": 4, "label": "Original"}
 LABELLED_YEARS = 8  # with more, the values would run into each other
@@ -52,7 +54,7 @@ def charts(plan: Record) -> dict[str, tuple[str, str]]:
 def _draw_spending(axes: Axes, years: pd.DataFrame, original: pd.DataFrame | None) -> None:
     below = np.zeros(len(years))
     for column, (label, colour) in PARTS.items():
-        if years[column].any():
+        if column in years and years[column].any():
             axes.bar(years["year"], years[column], 0.62, below, color=colour, label=label)
             below = below + years[column].to_numpy()
     if original is not None:
@@ -118,8 +120,8 @@ def _finish(axes: Axes, years: tuple[int, ...], title: str) -> None:
     axes.legend(
         loc="lower left",
         bbox_to_anchor=(-0.165, 1.01),
-        ncols=5,
-        fontsize=8,
+        ncols=len(labels := axes.get_legend_handles_labels()[1]) or 1,
+        fontsize=8 if len(labels) < 5 else 6,
         handlelength=1.4,
         columnspacing=1,
         handletextpad=0.5,

@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
+from geo.words import share
 from planning.study.settings import Study
 
 VARIED = {
@@ -51,7 +53,17 @@ class Comparison:
         tried = f"{self._shown(met.min())} is the smallest that" if len(met) else "none"
         return (
             f"The smallest budget found that meets the rejection and access targets is "
-            f"{self.required_budget:,}{caveat}. Of the budgets tried, {tried} meets all targets."
+            f"{self.required_budget:,}{caveat}. "
+            f"Of the budgets tried, {tried} meets all targets."
+        )
+
+    def _shares(self, row: dict[Any, Any]) -> tuple[str, str, str]:
+        """Write a row's rejection, access and utilisation, each against the target of its own plan."""
+        targets = dict(self.study) | {self.vary: row["value"]}
+        return (
+            share(row["rejection"], most=targets["max_rejection"]),
+            share(row["access"], least=targets["min_access"]),
+            share(row["utilisation"], least=targets["min_utilisation"]),
         )
 
     def _shown(self, value: float) -> str:

@@ -66,7 +66,9 @@ def format_1(tmp_path_factory):
 def marked_up(city):
     """The city with markup in its title, ids, notes and warnings."""
     layers = {
-        name: frame.assign(**{one: MARKUP + frame[one] for one in ("bus_id", "station_bus") if one in frame})
+        name: frame.assign(
+            **{one: MARKUP + frame[one] for one in ("bus_id", "station_bus", "name") if one in frame}
+        )
         for name, frame in city.layers.items()
     }
     summary = city.summary | {"notes": [f"note {MARKUP}"], "warnings": [f"warning {MARKUP}"]}

@@ -58,6 +58,7 @@ def test_the_page_leads_with_the_headline_and_names_its_city(marked_up, visit, t
     lines = tab.page.locator("p").all_inner_texts()
     assert (lines[0], lines[2]) == ("The built-in example city, not a real place", findings(result).headline)
     assert "P90" not in tab.page.locator("body").inner_text()
+    assert "each 1 km square" in tab.page.locator("body").inner_text()
     assert marked_up.study.title in tab.page.locator("td.name").first.inner_text()
     assert tab.page.evaluate("document.documentElement.scrollWidth") == 360
     assert (tab.requests, tab.errors) == ([], [])

@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 from geo.words import money, rounded, share
-from planning import Study
+from planning import Plan, Study
 from planning.look import wording
 
 
@@ -80,6 +80,16 @@ def test_notices_name_only_what_is_synthetic(grid, roads):
 )
 def test_openstreetmap_is_credited_for_its_files(city, roads, credited):
     assert bool(wording.credit(city.study.replace(roads=roads), city.summary["notes"])) == credited
+
+
+def test_default_prices_under_another_currency_get_a_caution(city):
+    def said(**changes):
+        return wording.cautions(Plan(city.study.replace(**changes), city.summary, city.layers))[1:]
+
+    assert said(currency="EUR", site_cost=9000, dg_cost_per_kw=900) == [
+        "The prices of chargers are defaults in US dollars, not converted to EUR."
+    ]
+    assert said(currency="EUR", site_cost=9000, dg_cost_per_kw=900, charger_cost=5000) == []
 
 
 def test_only_a_plan_at_buses_is_cautioned_about_its_access(city, small):
