@@ -93,7 +93,7 @@ def _in_time_and_order(
     elif "year_served" in frame:
         more.append(times.redrawn())
     if kind not in NEVER_HIDDEN:
-        hidden.append(lies_below([f"stations_{one}" for one in years]))
+        hidden.append(lies_below([f"stations_{one}" for one in years if one >= (year or 0)]))
     if hidden:
         hide_when(renderer, " OR ".join(hidden))
     return [*more, labels.labelling(rules)] if rules else more

@@ -120,27 +120,25 @@ def _tree(styles: Mapping[str, Style], years: Sequence[int]) -> Element:
     def layer(name: str, *, shown: bool = True) -> Element:
         return tag("layer-tree-layer", id=layer_id(name), name=styles[name].title, **state(shown, shown))
 
-    def group(name: str, layers: Sequence[str], *, shown: bool, expanded: bool) -> Element:
-        return tag("layer-tree-group", *map(layer, layers), name=name, **state(shown, expanded))
+    def group(name: str, layers: Iterable[Element], *, shown: bool, expanded: bool) -> Element:
+        return tag("layer-tree-group", *layers, name=name, **state(shown, expanded))
 
-    def yearly(kinds: Sequence[str]) -> list[Element]:
-        """The last year lies on top, so that it is the one seen when the temporal controller is off."""
-        return [
-            group(str(year), [f"{kind}_{year}" for kind in kinds], shown=True, expanded=year == years[0])
-            for year in reversed(years)
-            if f"stations_{year}" in styles
-        ]
+    def year_group(year: int) -> Element:
+        kinds = (*MARKERS, *AREAS)
+        layers = (layer(f"{kind}_{year}", shown=kind in MARKERS or not has_streets) for kind in kinds)
+        return group(str(year), layers, shown=True, expanded=year == years[0])
 
-    markers = yearly(MARKERS)
-    grid = group("Grid", ["buses", "lines"], shown=not markers, expanded=not markers)
-    placed = ("boundary", "buses", "lines", *MARKERS, *GROUND, *AREAS)
+    has_streets = "coverage" in styles  # format 1 has not, so it shows its regions, under the roads
+    # The last year lies on top, so that it is the one seen when the temporal controller is off.
+    yearly = [year_group(year) for year in reversed(years) if f"stations_{year}" in styles]
+    grid = group("Grid", map(layer, ["buses", "lines"]), shown=not yearly, expanded=not yearly)
+    placed = ("boundary", "buses", "lines", *MARKERS, *AREAS, *GROUND)
     others = [layer(name, shown=False) for name in styles if name.partition("_")[0] not in placed]
     ground = [layer(name) for name in GROUND if name in styles]
-    # Only a plan of format 1, which has no streets in reach, starts with its regions in sight.
-    areas = tag("layer-tree-group", *yearly(AREAS), name="Regions", **state("coverage" not in styles, False))
-    return tag(
-        "layer-tree-group", layer("boundary"), *markers, grid, *others, *ground, *[areas] * bool(markers)
+    rest = (
+        [*ground, *yearly, grid, *others] if yearly and not has_streets else [*yearly, grid, *others, *ground]
     )
+    return tag("layer-tree-group", layer("boundary"), *rest)
 
 
 def _properties(study: Study, start: str, end: str, words: Mapping[str, str]) -> Element:

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from planning.look.colours import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, YELLOW
+from planning.look.colours import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
 from planning.look.wording import access_target, distance, in_currency, service, short
 from planning.pages.charts import chart, embedded
 from planning.record.record import Record
@@ -15,10 +15,10 @@ from planning.record.record import Record
 PARTS = {
     "cost_chargers": ("Chargers", BLUE),
     "cost_sites": ("Sites", SKY),
-    "cost_dg": ("Generation", ORANGE),
-    "cost_upgrades": ("Transformers", GREEN),
+    "cost_dg": ("Generation", GREEN),
+    "cost_upgrades": ("Transformers", GREY),
     "cost_batteries": ("Batteries", PURPLE),
-    "cost_solar": ("Solar", YELLOW),
+    "cost_solar": ("Solar", ORANGE),
 }
 ORIGINAL: dict[str, Any] = {"color": GREY, "markerfacecolor": "white", "markersize": 4, "label": "Original"}
 LABELLED_YEARS = 8  # with more, the values would run into each other

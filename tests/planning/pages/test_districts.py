@@ -10,7 +10,7 @@ from planning.pages.map.static import static_maps
 from planning.pages.report.report_page import report_page
 
 WEST, EAST, CURRENCY = "West <b>{{ 7*7 }}</b> {0}", "East $\\x$ & co", "{<i>€"
-SITES = ["Zürich Road <img src=x onerror=alert(1)>", "Market car park", "Harbour car park"]
+SITES = ["Zürich Road <img src=x onerror=alert(1)>", "Märkte car park", "Häfen car park"]
 
 
 @pytest.fixture(scope="module")
@@ -49,9 +49,10 @@ def test_the_report_says_which_district_needs_sites_and_whom_each_station_serves
 def test_the_map_finds_stations_and_districts_by_a_part_of_their_names(wards, visit):
     tab, stations = visit(wards.map().get_root().render()), wards.stations(2032).set_index("name")
     tab.page.get_by_label("Year").fill("2")
-    tab.find("road zurich")
+    name = stations.index[0]
+    tab.find(" ".join(name.lower().replace("ü", "u").replace("ä", "a").split()[1::-1]))
     (heading, *_), rows = tab.popup()
-    assert (heading, rows["District"]) == (SITES[0], WEST)
+    assert (heading, rows["District"]) == (name, WEST)
     assert rows["Nearest station for"] == f"{stations.evs[heading]:,.0f} EVs"
     assert rows["Cost so far, in all"] == money(stations.total_cost[heading], CURRENCY)
     found = set()
