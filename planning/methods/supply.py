@@ -3,6 +3,7 @@
 Where a limit binds, a linear programme says how much each station may draw, and it is equipped for that.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +12,7 @@ from geo.arrays import Bools, Floats, Ints
 from planning.allocation import Allocation, catalogue_of, charging_kw, least_chargers
 from planning.equipment.catalogue import Equipment, peak_kw
 from planning.evaluation.costs import costs_of, discount_factors
-from planning.evaluation.routes import find_routes
+from planning.evaluation.routes import Routes, yearly_routes
 from planning.methods.grid_rows import GridRows
 from planning.methods.rationing import NOISE_KW, Shares, ration
 from planning.scenario.model import Scenario
@@ -22,17 +23,19 @@ PATIENCE = 8  # looks, after which the margin doubles with each
 MAX_LOOKS = 40  # after which the buses in breach draw nothing
 
 
-def unconstrained_supply(scenario: Scenario, chargers: Ints) -> Allocation:
+def unconstrained_supply(scenario: Scenario, chargers: Ints, routes: Sequence[Routes] = ()) -> Allocation:
     """Equip each bus in the cheapest way, as if only its own headroom were a limit."""
-    return _Feeding(scenario, chargers).unconstrained
+    return _Feeding(scenario, chargers, routes).unconstrained
 
 
-def supply(scenario: Scenario, chargers: Ints, limits: GridRows | None = None) -> Allocation:
+def supply(
+    scenario: Scenario, chargers: Ints, limits: GridRows | None = None, routes: Sequence[Routes] = ()
+) -> Allocation:
     """Return the chargers with their least-cost supply, which the AC power flow has confirmed.
 
-    Chargers that nothing allowed can feed are left out.
+    Chargers that nothing allowed can feed are left out. ``routes`` that are known save some time.
     """
-    limits, feeding = limits or GridRows(scenario), _Feeding(scenario, chargers)
+    limits, feeding = limits or GridRows(scenario), _Feeding(scenario, chargers, routes)
     broken = limits.look(feeding.unconstrained.supply.grid_kw)
     if not broken.any():
         return feeding.unconstrained
@@ -52,15 +55,20 @@ def supply(scenario: Scenario, chargers: Ints, limits: GridRows | None = None) -
     return min(confirmed, key=lambda one: (-one.chargers.sum(), costs_of(scenario, one).yearly @ weights))
 
 
-def estimated_supply(scenario: Scenario, chargers: Ints, limits: GridRows) -> Allocation:
+def estimated_supply(
+    scenario: Scenario, chargers: Ints, limits: GridRows, routes: Sequence[Routes]
+) -> Allocation:
     """Return the least-cost supply within the rows known so far, with no power flow to confirm it."""
-    return _Feeding(scenario, chargers).within(limits, 0.0, np.zeros(len(scenario.existing), dtype=bool))
+    return _Feeding(scenario, chargers, routes).within(
+        limits, 0.0, np.zeros(len(scenario.existing), dtype=bool)
+    )
 
 
 class _Feeding:
     """The ways to feed one plan's chargers."""
 
-    def __init__(self, scenario: Scenario, chargers: Ints) -> None:
+    def __init__(self, scenario: Scenario, chargers: Ints, routes: Sequence[Routes]) -> None:
+        self._known_routes = routes
         self._scenario, self._chargers, self._catalogue = scenario, chargers, catalogue_of(scenario)
 
     @cached_property
@@ -74,9 +82,8 @@ class _Feeding:
         scenario, sessions = self._scenario, np.zeros(self._chargers.shape)
         if self._catalogue.has_battery:
             asked = sessions_a_day(scenario.study, scenario.evs, scenario.ev_cluster)
-            for step, chargers in enumerate(self._chargers):
-                routes = find_routes(scenario, chargers)
-                sessions[step, routes.buses] = asked[step] @ routes.goes / chargers[routes.buses]
+            for step, routes in enumerate(yearly_routes(scenario, self._chargers, self._known_routes)):
+                sessions[step, routes.buses] = asked[step] @ routes.goes / self._chargers[step, routes.buses]
         return sessions
 
     def equipped(self, chargers: Ints, most_grid_kw: Floats) -> Allocation:

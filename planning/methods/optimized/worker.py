@@ -78,6 +78,7 @@ class Worker:
                 resizing,
             )
         self._feeders: Feeders | None = None
+        self._last: tuple[Solution, Prices, Round]
         self.objective = 0.0
         self.unseen_load = table(np.int64)  # what the evaluator finds at each site, beyond the groups' loads
 
@@ -107,6 +108,11 @@ class Worker:
             relief_kw=np.zeros(widest), upgrade_kw=np.zeros(widest),
         )  # fmt: skip
 
+    def refresh(self) -> None:
+        """Derive the state of the last round's solution again, after a change to ``unseen_load``."""
+        solution, prices, work = self._last
+        self.run(solution, prices, replace(work, moves=0))
+
     def run(self, start: Solution, prices: Prices, work: Round) -> Solution:
         """Return the solution after a round. ``state`` and ``objective`` then describe it."""
         state, detail, problem = self.state, self._detail, self._problem
@@ -131,4 +137,6 @@ class Worker:
             return self.run(
                 Solution(best[:, 0], best[:, 1:]), prices, replace(work, moves=0, keep_best=False)
             )
-        return Solution(state.opening.copy(), start.offset if detail is None else detail.offset.copy())
+        solution = Solution(state.opening.copy(), start.offset if detail is None else detail.offset.copy())
+        self._last = solution, prices, work
+        return solution

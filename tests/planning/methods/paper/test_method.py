@@ -27,7 +27,8 @@ def planned(scenario, log=None, **changes):
     proposal = propose(scenario, log or Log())
     result = evaluate_allocation(scenario, proposal.allocation)
     assert broken_limits(result) == []
-    assert all((np.diff(part, axis=0) >= 0).all() for part in vars(proposal.allocation).values())
+    built = proposal.allocation
+    assert (np.diff([built.chargers, built.units, built.dg_kw, built.upgrade_kw], axis=1) >= 0).all()
     assert not proposal.allocation.chargers[
         scenario.first_step > np.arange(len(scenario.years))[:, None]
     ].any()
