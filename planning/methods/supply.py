@@ -68,31 +68,31 @@ class _Feeding:
     """The ways to feed one plan's chargers."""
 
     def __init__(self, scenario: Scenario, chargers: Ints, routes: Sequence[Routes]) -> None:
-        self._known_routes = routes
         self._scenario, self._chargers, self._catalogue = scenario, chargers, catalogue_of(scenario)
+        self._routes = routes  # the last that were found
 
     @cached_property
     def unconstrained(self) -> Allocation:
         """The allocation if no line, voltage or pool were a limit."""
         return self.equipped(self._chargers, np.full(self._chargers.shape, np.inf))
 
-    @cached_property
-    def _sessions_a_charger(self) -> Floats:
-        """A day's sessions for each charger at each bus. Only batteries depend on them."""
-        scenario, sessions = self._scenario, np.zeros(self._chargers.shape)
+    def _sessions(self, chargers: Ints) -> Floats:
+        """Return a day's sessions at each bus's new chargers. Only batteries depend on them."""
+        scenario, sessions = self._scenario, np.zeros(chargers.shape)
         if self._catalogue.has_battery:
             asked = sessions_a_day(scenario.study, scenario.evs, scenario.ev_cluster)
-            for step, routes in enumerate(yearly_routes(scenario, self._chargers, self._known_routes)):
-                sessions[step, routes.buses] = asked[step] @ routes.goes / self._chargers[step, routes.buses]
-        return sessions
+            self._routes = yearly_routes(scenario, chargers, self._routes)
+            for step, routes in enumerate(self._routes):
+                sessions[step, routes.buses] = asked[step] @ routes.goes / chargers[step, routes.buses]
+        return np.asarray(sessions * (chargers - scenario.existing))
 
     def equipped(self, chargers: Ints, most_grid_kw: Floats) -> Allocation:
         """Equip each station to draw no more than so much, leaving out the chargers that cannot be fed."""
         scenario, new = self._scenario, chargers - self._scenario.existing
         buses = np.flatnonzero(new[-1])
-        sessions = (self._sessions_a_charger * (self._chargers - scenario.existing))[:, buses]
         rest = scenario.grid.headroom_kw[buses], most_grid_kw[:, buses], discount_factors(scenario.study)
         while True:
+            sessions = self._sessions(scenario.existing + new)[:, buses]  # a closed station's go elsewhere
             equipment, fed = self._catalogue.equip(new[:, buses], sessions, *rest)
             if fed.all():
                 break
