@@ -14,6 +14,7 @@ from planning.evaluation.limits import broken_limits
 from planning.evaluation.service import serve
 from planning.methods.causes import missed_targets
 from planning.methods.choice import propose
+from planning.methods.grid_rows import GridRows
 from planning.methods.supply import supply, unconstrained_supply
 from planning.scenario.build import build_scenario
 
@@ -99,7 +100,7 @@ def test_knowing_a_weak_grid_beats_mending_it_afterwards():
         weak, grid=replace(weak.grid, lines=weak.grid.lines.assign(r_ohm=1e-4, x_ohm=1e-4, max_a=1e5))
     )
     blind = propose(strong, Log()).allocation
-    assert broken_limits(evaluate_allocation(weak, blind))
+    assert not GridRows(weak).can_carry(blind.supply.grid_kw)
     assert scores.present_cost < evaluate_allocation(weak, supply(weak, blind.chargers)).present_cost
 
 
