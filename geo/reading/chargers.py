@@ -14,10 +14,7 @@ from geo.reading.names import place_names
 from geo.reading.options import DETECT, ReadOptions, Source
 from geo.reading.osm_tags import unpack_tags
 from geo.reading.placing import move_to
-from geo.reading.registers.counts import COUNT_COLUMNS as COUNT_COLUMNS
-from geo.reading.registers.counts import MAX_CHARGERS as MAX_CHARGERS
-from geo.reading.registers.counts import charger_counts as charger_counts
-from geo.reading.registers.counts import count_column as count_column
+from geo.reading.registers.counts import MAX_CHARGERS, charger_counts
 from geo.reading.registers.declaration import ChargerClass, Tally
 from geo.reading.registers.inferred import infer
 from geo.reading.registers.known import recognise

@@ -12,7 +12,6 @@ from geo.reading.options import DETECT, ReadOptions, Source
 from geo.reading.request import ANYTHING, Wanted
 from geo.reading.rows import Rows
 from geo.reading.sources import open_rows
-from geo.reading.sources import rows_of_frame as rows_of_frame
 
 POINTS, LINES, POLYGONS = 0, 1, 2  # the kinds of geometry, by dimension
 ANY_KIND = (POINTS, LINES, POLYGONS)

@@ -18,9 +18,9 @@ from geo.reading.cells import key
 from geo.reading.coordinates import locate
 from geo.reading.files import label_of
 from geo.reading.json_files import read_json
-from geo.reading.layers import rows_of_frame
 from geo.reading.options import ReadOptions
 from geo.reading.rows import Rows
+from geo.reading.sources import rows_of_frame
 from geo.reading.tables import TABLES, load_table
 from geo.reading.text import read_text
 from geo.reading.vectors import Request, read_vector

@@ -15,7 +15,6 @@ _CHARGER_COUNTS = (
     "number of charge points", "number of charging points", "number of evses", "total ports",
 )  # fmt: skip
 _BARE_COUNTS = ("count", "Anzahl", "Nombre", "quantity")  # "Nombre" may as well be a name, in Spanish
-COUNT_COLUMNS = (*_CHARGER_COUNTS, *_BARE_COUNTS)
 THINGS = frozenset(
     {"chargers", "chargepoints", "ports", "evses", "outlets", "sockets", "connectors", "plugs"}
 )
