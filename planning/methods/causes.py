@@ -11,6 +11,8 @@ from planning.evaluation.targets import Miss, misses_of
 from planning.evaluation.unmet import Unmet
 from planning.methods.fullest import Fullest, limits_of, loosened
 
+LARGE_GAIN = 0.1  # of the drivers: a limit that keeps so many from a station is named, even if more is needed
+
 
 class Cause(NamedTuple):
     """The setting to change, and why."""
@@ -77,11 +79,15 @@ class Inquiry:
         """Blame a limit, if not even the fullest plan within the limits meets the target."""
         if self._without().meets(miss):
             return None
-        evidence = self._without().describe(miss)
-        if not (needed := self._fewest_to_loosen(miss, limits_of(self._evaluation.scenario))):
-            return self._too_sparse(evidence)
-        others = "".join(f" {name} stands in the way too." for name in needed[1:])
-        return Cause(needed[0], f"{evidence} {self._remedy(needed[0], miss)}{others}")
+        evidence, limits = self._without().describe(miss), limits_of(self._evaluation.scenario)
+        if needed := self._fewest_to_loosen(miss, limits):
+            others = "".join(f" {name} stands in the way too." for name in needed[1:])
+            return Cause(needed[0], f"{evidence} {self._remedy(needed[0], miss)}{others}")
+        sparse = self._too_sparse()
+        gains = {name: self._without(name).reach(miss) - self._without().reach(miss) for name in limits}
+        if gains and gains[most := max(gains, key=gains.__getitem__)] >= LARGE_GAIN:
+            return Cause(most, f"{evidence} {self._remedy(most, miss)} That is not enough. {sparse.reason}")
+        return Cause(sparse.setting, f"{evidence} {sparse.reason}")
 
     def _fewest_to_loosen(self, miss: Miss, limits: Sequence[str]) -> list[str]:
         """Return one limit without which the miss goes; or else those that must all go; or else none."""
@@ -95,20 +101,20 @@ class Inquiry:
                 needed = fewer
         return needed
 
-    def _too_sparse(self, evidence: str) -> Cause:
+    def _too_sparse(self) -> Cause:
         scenario = self._evaluation.scenario
         if "sites" in dict(scenario.barred):
-            return Cause("sites", f"{evidence} Add sites there, or give them more bays.")
+            return Cause("sites", "Add sites there, or give them more bays.")
         if scenario.grid.synthetic:
             remedy = "give real sites with --sites, or more buses with --buses or --buses-per-km2"
-            return Cause("buses", f"{evidence} The buses are too sparse: {remedy}.")
-        return Cause("sites", f"{evidence} The network's buses are too sparse: give real sites with --sites.")
+            return Cause("buses", f"The buses are too sparse: {remedy}.")
+        return Cause("sites", "The network's buses are too sparse: give real sites with --sites.")
 
     def _remedy(self, setting: str, miss: Miss) -> str:
         study = self._evaluation.scenario.study
         match setting:
             case "max_chargers":
-                return f"A station takes at most {study.max_chargers} chargers: raise max_chargers."
+                return f"The most chargers at a station is {study.max_chargers}: raise max_chargers."
             case "cutoff_share":
                 return (
                     f"A cut-off at {study.cutoff_share:.0%} shuts out low-priority EVs: raise cutoff_share."

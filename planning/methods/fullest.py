@@ -64,6 +64,12 @@ class Fullest:
             return not self._overloaded(miss.step) and self._stranded(miss.step) <= miss.wanted
         return not self.access[miss.step].lacking()[self._area(miss)]
 
+    def reach(self, miss: Miss) -> float:
+        """Return the share of the drivers behind a miss who get to a station."""
+        if miss.target == "rejection":
+            return 1 - self._stranded(miss.step)
+        return float(self.access[miss.step].share[self._area(miss)])
+
     def describe(self, miss: Miss) -> str:
         """Say how far from that target even this plan stays."""
         if miss.target != "rejection":

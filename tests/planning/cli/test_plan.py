@@ -33,6 +33,11 @@ def test_plan_writes_its_files_and_its_study_repeats_it(tmp_path, capsys):
         assert (tmp_path / "a" / name).read_bytes() == (tmp_path / "b" / name).read_bytes()
 
 
+def test_a_folder_may_have_the_marks_that_gdal_reads_as_an_archive(tmp_path):
+    assert main(["plan", *SMALL, "--out", str(tmp_path / "Go!" / "i;j")]) == 0
+    assert read_plan(tmp_path / "Go!" / "i;j").total_cost > 0
+
+
 def test_init_prints_a_study_that_runs_and_flags_win(tmp_path, capsys):
     assert main(["init", "--preset", "dc"]) == 0
     (tmp_path / "s.toml").write_text(capsys.readouterr().out + "years = 9\nseed = 4\n", encoding="utf-8")

@@ -1,5 +1,8 @@
 """Each miss is blamed on the limit whose loosening ends it."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from street import street
 
@@ -39,3 +42,12 @@ def test_a_feeder_with_no_headroom_is_blamed_and_not_the_roads():
     missed = missed_targets(scores, "optimized")
     assert {miss.cause for miss in missed} == {"max_dg_kw"}
     assert f"a bus is at {scores.flows[0].min_voltage_pu:.3f} pu" in missed[0].message
+
+
+def test_a_limit_that_does_most_of_the_harm_is_blamed_though_more_is_needed():
+    scenario = street([0, 5, 5, 5], at_m=[0, 1000, 2000, 5000], headroom_kw=0.0, max_dg_kw=0)
+    scenario = replace(scenario, candidate=np.array([True, True, True, False]))
+    scores = evaluate_allocation(scenario, propose(scenario, Log()).allocation)
+    (miss,) = (miss for miss in missed_targets(scores, "optimized") if miss.target == "access")
+    assert miss.cause == "max_dg_kw"
+    assert "That is not enough" in miss.message
