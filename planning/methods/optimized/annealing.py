@@ -19,7 +19,6 @@ HOT, COLD = 0.7, 0.06  # temperatures, as shares of a charger's cost
 FIRMING = 0.08  # the last share of rounds, in which the limits harden
 LOOKS = 15  # at the true power flow and service, in one run
 EAGER_LOOKS = 80  # the pace while new limits turn up
-TRUE_LOADS = 1
 SPAN = 2.5  # a move's partners are among the sites of this many stations
 SMALL = 400  # sites, up to which copying the best plan seen costs little
 FINISHING_MOVES, FINISHING_TRIES = 10, 12  # the first for each site
@@ -65,7 +64,7 @@ class Annealing:
                 solution = first.run(solution, prices, work)
             steering.update(prices, first.state.totals)
             if number >= next_look:
-                is_eager = self._checker.look(at_loads=done > TRUE_LOADS) or done > TRUE_LOADS
+                is_eager = self._checker.look()
                 next_look = number + schedule.rounds / (EAGER_LOOKS if is_eager else LOOKS)
             progress()
         return self._finish(solution, max(moves, FINISHING_MOVES * int(self._problem.movable.sum())))
@@ -76,7 +75,7 @@ class Annealing:
         Each descent exploits the groups' errors anew, so each must gain more by a move than the one before.
         """
         checker, found = self._checker, list[Candidate]()
-        checker.look(at_loads=TRUE_LOADS < 1)
+        checker.look()
         for attempt in range(FINISHING_TRIES):
             before, prices = solution, self._steering.prices(self._stations(solution), 1.0)
             if len(self._problem.buses) <= SMALL and attempt < HOT_TRIES:
