@@ -3,6 +3,7 @@
 import geopandas as gpd
 import numpy as np
 import shapely
+from scipy.cluster.hierarchy import DisjointSet
 
 from geo.area import Area
 from geo.arrays import Shapes, stream
@@ -37,9 +38,25 @@ def poisson_lines(area: Area, *, km_per_km2: float = 8.0, seed: int = 0) -> gpd.
 
 
 def poisson_road_graph(area: Area, *, km_per_km2: float = 8.0, seed: int = 0) -> RoadGraph:
-    """Return `poisson_lines` as a graph, without the stubs that the outline cuts off."""
+    """Return `poisson_lines` as a graph, without the stubs that the outline cuts off.
+
+    Districts that the lines leave apart, as they do in a narrow area, are linked.
+    """
     lines = poisson_lines(area, km_per_km2=km_per_km2, seed=seed).geometry.to_numpy()
-    return without_fragments(graph_of_crossing_lines(lines, area), area, remote_islands=False)
+    graph = without_fragments(graph_of_crossing_lines(lines, area), area, remote_islands=False)
+    return _linked(graph, area) if graph.piece.any() else graph
+
+
+def _linked(graph: RoadGraph, area: Area) -> RoadGraph:
+    """Join separate pieces by the shortest links between their nodes that stay inside the area."""
+    links = shapely.get_parts(shapely.delaunay_triangles(shapely.multipoints(graph.xy), only_edges=True))
+    ends = graph.piece[graph.node_at(shapely.get_coordinates(links))].reshape(-1, 2)
+    apart = np.flatnonzero(ends[:, 0] != ends[:, 1])
+    apart = apart[shapely.covers(area.shape.buffer(1), links[apart])]
+    joined = DisjointSet(range(graph.piece.max() + 1))
+    chosen = [link for link in apart[np.argsort(shapely.length(links[apart]))] if joined.merge(*ends[link])]
+    can_host = np.pad(graph.can_host, (0, len(chosen)))
+    return RoadGraph(np.append(graph.lines, links[chosen]), can_host, graph.crs)
 
 
 def _chords(hulls: shapely.MultiPolygon, per_m: float, rng: np.random.Generator) -> Shapes:

@@ -43,3 +43,11 @@ def test_the_seed_fixes_the_lines(town):
 def test_impossible_densities_are_refused(town, density):
     with pytest.raises(InputError, match="road_km_per_km2"):
         poisson_lines(town, km_per_km2=density)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_narrow_area_has_one_network_on_each_island(seed):
+    strips = [shapely.box(500_000, y, 506_000, y + 400) for y in (2_800_000, 2_801_000)]
+    graph = poisson_road_graph(Area(shapely.union_all(strips), Area.disk(1).crs), seed=seed)
+    on_second = graph.xy[:, 1] > 2_800_700
+    assert len(set(zip(graph.piece, on_second, strict=True))) == graph.piece.max() + 1 == 2

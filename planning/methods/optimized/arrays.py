@@ -135,3 +135,4 @@ class Feeders(NamedTuple):
     active: Ints  # scratch, like the rest
     relief_kw: Floats
     upgrade_kw: Floats
+    gain: Floats  # to the row that is being relieved, for a unit of money

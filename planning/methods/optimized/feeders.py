@@ -17,6 +17,8 @@ from planning.methods.optimized.arrays import (
 from planning.methods.optimized.assignment import SITES
 from planning.methods.optimized.objective import reprice_totals
 
+NOISE_KW = 1e-6
+
 
 @inlined
 def price_all_feeders(
@@ -132,26 +134,44 @@ def _relieve(
     year: int,
 ) -> float:
     """Add relief until one row holds, and return the kW that nothing can relieve."""
-    relief = city.relief
-    while True:
-        excess, best, best_gain, best_kw = -room_kw, -1, 0.0, 0.0
+    relief, active, excess = city.relief, feeders.active, -room_kw
+    for one in range(count):
+        site, weight = feeders.sites[first + active[one]], feeders.weights[weights + active[one]]
+        excess += weight * _drawn_kw(city, state, feeders, site, one, year)
+    for one in range(count if excess > NOISE_KW else 0):
+        site, weight = feeders.sites[first + active[one]], feeders.weights[weights + active[one]]
+        feeders.gain[one] = weight * _offer(city, state, feeders, site, one, year)[1]
+    while excess > NOISE_KW:
+        best, best_gain = -1, 0.0
         for one in range(count):
-            site, weight = (
-                feeders.sites[first + feeders.active[one]],
-                feeders.weights[weights + feeders.active[one]],
-            )
-            new = _new_chargers(city, state, site, year)
-            excess += weight * max(new * relief.charger_kw - feeders.relief_kw[one], 0.0)
-            kw, price = relief.most_kw[new] - feeders.relief_kw[one], relief.price
-            unbuilt = _lacking_kw(city, state, site, year) - feeders.relief_kw[one] - feeders.upgrade_kw[one]
-            if unbuilt > 1e-9:
-                kw, price = min(kw, unbuilt), max(price - relief.upgrade_price, 0.0)  # in place of an upgrade
-            if kw > 1e-9 and weight / (price + 1e-9) > best_gain:
-                best, best_gain, best_kw = one, weight / (price + 1e-9), kw
-        if excess <= 1e-6 or best < 0:
-            return excess if excess > 1e-6 else 0.0
-        needed = excess / feeders.weights[weights + feeders.active[best]]
-        feeders.relief_kw[best] += _whole(relief, min(best_kw, needed))
+            if feeders.gain[one] > best_gain:
+                best, best_gain = one, feeders.gain[one]
+        if best < 0:
+            return excess
+        site, weight = feeders.sites[first + active[best]], feeders.weights[weights + active[best]]
+        offered_kw = _offer(city, state, feeders, site, best, year)[0]
+        drawn_kw = _drawn_kw(city, state, feeders, site, best, year)
+        feeders.relief_kw[best] += _whole(relief, min(offered_kw, excess / weight))
+        excess -= weight * (drawn_kw - _drawn_kw(city, state, feeders, site, best, year))
+        feeders.gain[best] = weight * _offer(city, state, feeders, site, best, year)[1]
+    return 0.0
+
+
+@inlined
+def _drawn_kw(city: City, state: State, feeders: Feeders, site: int, one: int, year: int) -> float:
+    peak_kw = _new_chargers(city, state, site, year) * city.relief.charger_kw
+    return float(max(peak_kw - feeders.relief_kw[one], 0.0))
+
+
+@inlined
+def _offer(city: City, state: State, feeders: Feeders, site: int, one: int, year: int) -> tuple[float, float]:
+    """Return the kW of a station's next relief, and how many of them a unit of money buys."""
+    relief = city.relief
+    kw, price = relief.most_kw[_new_chargers(city, state, site, year)] - feeders.relief_kw[one], relief.price
+    unbuilt = _lacking_kw(city, state, site, year) - feeders.relief_kw[one] - feeders.upgrade_kw[one]
+    if unbuilt > 1e-9:
+        kw, price = min(kw, unbuilt), max(price - relief.upgrade_price, 0.0)  # in place of an upgrade
+    return kw, 1 / (price + 1e-9) if kw > 1e-9 else 0.0
 
 
 @inlined

@@ -105,7 +105,7 @@ class Worker:
             room_kw=np.vstack(room), spent=np.zeros((count, problem.years)), value=np.zeros(count),
             saved_spent=np.zeros((count, problem.years)), saved_value=np.zeros(count),
             changed=np.zeros(count, np.int64), active=np.zeros(widest, np.int64),
-            relief_kw=np.zeros(widest), upgrade_kw=np.zeros(widest),
+            relief_kw=np.zeros(widest), upgrade_kw=np.zeros(widest), gain=np.zeros(widest),
         )  # fmt: skip
 
     def refresh(self) -> None:
