@@ -4,8 +4,10 @@ import json
 import tomllib
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 from shapely import box
 
 from planning import plan, read_plan
@@ -126,6 +128,55 @@ def test_edits_are_scored_saved_or_not_and_outlive_planning_again(qgis, tmp_path
     assert "is open in this project" in seen["warnings"][0]
     assert 20 in gpd.read_file(tmp_path / "plan" / "plan.gpkg", layer="stations_2031")["chargers"].tolist()
     assert [study_in(tmp_path / "plan" / name)["seed"] for name in (".", "new-1", "new-2")] == [0, 1, 1]
+
+
+def use_other_kinds_of_input(folder):
+    from inside_qgis import failure, run, run_in_dialog
+    from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
+
+    add, wards = QgsProject.instance().addMapLayer, f"{folder}/wards.gpkg"
+    people = add(QgsRasterLayer(f"{folder}/people.tif", "people"))
+    census = add(QgsVectorLayer(f"file://{folder}/census.csv?geomType=none", "census", "delimitedtext"))
+    logs = [f"{folder}/log {number}.csv" for number in (0, 1)]
+    habits = run_in_dialog(
+        "calibrate", LOGS=logs, CLASS_VALUES="slow\nlamp post\n", OUTPUT=f"{folder}/habits"
+    )
+    small = {"BOUNDARY": wards, "YEARS": 1, "EFFORT": 0.02}
+    run("plan", **small, STUDY=habits["STUDY"], DEMAND_RASTER=people, OUTPUT=f"{folder}/raster")
+    run_in_dialog(
+        "plan", **small, DEMAND=wards, DEMAND_TABLE=census, DEMAND_TABLE_FIELD="cars",
+        ROADS=f"{folder}/roads.parquet", OUTPUT=f"{folder}/table",
+    )  # fmt: skip
+    return failure("plan", DEMAND=wards, DEMAND_RASTER=people, OUTPUT=f"{folder}/both")
+
+
+def test_logs_rasters_tables_and_files_that_qgis_cannot_open_reach_the_engine(qgis, tmp_path):
+    shapes = [box(548000, 2795000, 548500, 2796000), box(548500, 2795000, 549000, 2796000)]
+    wards = gpd.GeoDataFrame({"ward": ["west", "east"]}, geometry=shapes, crs=32639)
+    wards.to_file(tmp_path / "wards.gpkg", VERSION="1.2")
+    wards.set_geometry(wards.boundary).to_parquet(tmp_path / "roads.parquet")
+    (tmp_path / "census.csv").write_text("ward,cars,people\neast,70,1\nwest,30,1\n")
+    cells = {"width": 2, "height": 1, "count": 1, "dtype": "float32", "crs": "EPSG:32639"}
+    corner = rasterio.Affine(500, 0, 548000, 0, -1000, 2796000)
+    with rasterio.open(tmp_path / "people.tif", "w", **cells, transform=corner) as raster:
+        raster.write(np.array([[[40, 60]]]))
+    starts = pd.date_range("2024-03-13 08:00", periods=600, freq="5h")
+    log = pd.DataFrame({"start": starts, "charger type": ["slow", "lamp post", "rapid"] * 200, "kWh": 8})
+    log["end"] = starts + pd.to_timedelta([2, 4, 0.5] * 200, "h")
+    for number in (0, 1):
+        log[number::2].to_csv(tmp_path / f"log {number}.csv", index=False)
+    refusal = qgis.call(use_other_kinds_of_input, folder=tmp_path)
+
+    fitted = json.loads((tmp_path / "habits" / "calibration.json").read_text())
+    assert (fitted["sessions"], fitted["mean_stay_h"]) == (400, pytest.approx(3))
+    raster, table = study_in(tmp_path / "raster"), study_in(tmp_path / "table")
+    assert (raster["demand"], raster["kwh_per_session"]) == (str(tmp_path / "people.tif"), 8)
+    assert (table["roads"], table["demand_field"]) == (str(tmp_path / "roads.parquet"), "cars")
+    assert gpd.read_file(tmp_path / "table" / "inputs.gpkg", layer="demand_table")["cars"].tolist() == [
+        70,
+        30,
+    ]
+    assert refusal == "Give 'Demand' or 'Demand raster', not both."
 
 
 def run_model():
