@@ -32,9 +32,9 @@ def _forms(declared: dict[str, Any]) -> list[dict[str, Any]]:
     """A box in QGIS holds vectors or rasters, or one layer's fields. So a setting may need a second box."""
     name, layer = declared["name"], declared["name"].removesuffix("_FIELD")
     if "raster" in declared.get("shapes", ()):
-        other = {"name": f"{name}_RASTER", "kind": "raster", "help": f"A raster, as {declared['flag']}."}
+        other = {"name": f"{name}_RASTER", "kind": "raster", "help": f"In place of {declared['flag']}."}
     elif name != layer and f"{layer.lower()}_table" in SETTINGS:
-        other = {"name": f"{layer}_TABLE_FIELD", "help": f"A column of that table, as {declared['flag']}."}
+        other = {"name": f"{layer}_TABLE_FIELD", "help": f"In place of {declared['flag']}."}
     else:
         return [declared]
     return [declared, declared | other]

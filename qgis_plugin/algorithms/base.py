@@ -55,12 +55,12 @@ class Command(Algorithm):
     """Runs the engine's command of the same name. Its arguments are the dialog's parameters.
 
     ``FILE`` is the result that QGIS may have open from an earlier run. Those of ``TOP`` that the command has
-    come first, the rest go under Advanced, and the settings of the ``UNUSED`` sections are left out.
+    come first, and the rest go under Advanced. ``SECTIONS`` limits the study's settings to those that matter.
     """
 
     FILE: str
     TOP: tuple[str, ...]
-    UNUSED: tuple[str, ...] = ()
+    SECTIONS: tuple[str, ...] | None = None
     plan: Path | None = None  # the folder of the plan that this run is about
 
     def special(self) -> list[Parameter]:
@@ -89,7 +89,11 @@ class Command(Algorithm):
         raise NotImplementedError
 
     def initAlgorithm(self, config: Any = None) -> None:
-        declared = {one["name"]: one for one in DECLARED[self.NAME] if one.get("section") not in self.UNUSED}
+        declared = {
+            one["name"]: one
+            for one in DECLARED[self.NAME]
+            if self.SECTIONS is None or one.get("section") in (None, *self.SECTIONS)
+        }
         layers = [name for name, one in declared.items() if one["kind"] == "layer"]
         made = {name: build(one, layers, on_top=name in self.TOP) for name, one in declared.items()}
         made.update({parameter.name(): parameter for parameter in self.special()})

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from qgis.core import QgsProcessingParameterFeatureSource
+
+from .parameters import SHAPES, Parameter
 from .plan import Plan
 
 
@@ -15,5 +18,7 @@ class Evaluate(Plan):
         "or change their Chargers or Year opened. Give that layer here: the edits carry over to the other "
         "years, and you need not save them first. A selection counts as deleting the rest.",
         "<b>Any other layer</b> takes the place of the plan's stations. One with no year opens in the first.",
-        "Each station is tied to the nearest bus of the grid.",
     )
+
+    def special(self) -> list[Parameter]:
+        return [QgsProcessingParameterFeatureSource("STATIONS", "Stations", [SHAPES["point"]])]

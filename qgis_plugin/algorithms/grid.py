@@ -16,7 +16,7 @@ from .base import Command
 class Grid(Command):
     NAME, TITLE, FILE = "grid", "Generate a grid", "grid.gpkg"
     TOP = ("BOUNDARY", "ROADS", "DEMAND", "DEMAND_FIELD", "YEARS", "STUDY")
-    UNUSED = ("Drivers", "Stations", "Money", "Targets", "Prices")
+    SECTIONS = ("Run", "Inputs", "Reading the inputs", "City and growth", "Grid")
     HELP = (
         "Generates a synthetic distribution grid: radial feeders that follow the roads and grow each year. "
         "It resembles a real grid, but it is not your city's.",

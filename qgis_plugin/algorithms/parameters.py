@@ -24,7 +24,7 @@ PLAIN = {
 SPELLINGS = {word.upper(): word for word in ("EV", "EVs", "DG", "CRS", "kW", "kWh", "kV", "UTC")}
 DECLARED = json.loads((PLUGIN / "declarations.json").read_bytes())
 NAMES = {one["flag"]: one["name"] for command in DECLARED.values() for one in reversed(command)}
-LABEL_WIDTH = 85  # a longer line would widen the whole dialog
+LABEL_WIDTH = 72  # a longer line would widen the whole dialog
 PLAN = "PLAN"
 
 
@@ -82,9 +82,11 @@ def in_dialog_words(message: str) -> str:
 
 def _label(declared: Declaration, on_top: bool) -> str:
     """Put the name, unit and default above the meaning. In the long Advanced list, the section leads."""
-    default = "" if declared["default"] in ("", "none") else f"default {declared['default']}"
-    facts = "; ".join(filter(None, [declared.get("unit"), default]))
-    section = "" if on_top or "section" not in declared else f"{declared['section']} › "
-    title = section + title_of(declared["name"]) + (f" ({facts})" if facts else "")
+    title, unit, default = title_of(declared["name"]), declared.get("unit", ""), declared["default"]
+    facts = [unit * (not title.endswith(f" {unit}")), f"default: {default}" * (default not in ("", "none"))]
+    if any(facts):
+        title += f" ({'; '.join(filter(None, facts))})"
+    if "section" in declared and not on_top:
+        title = f"{declared['section']} › {title}"
     lines = (title, in_dialog_words(declared["help"]))
     return "\n".join(part for line in lines for part in textwrap.wrap(line, LABEL_WIDTH))

@@ -61,7 +61,7 @@ def test_every_setting_is_offered_unset_and_released_parameters_stay(qgis):
     assert 5 < sum(not one["advanced"] for one in plan.values()) < 16
     assert plan["PRICING"]["options"] == ["true", "false"]
     assert plan["PRESET"]["options"][:3] == ["ac", "dc", "paper"]
-    assert "(kW; default 11; dc 150; paper 4.8)" in plan["CHARGER_KW"]["label"]
+    assert "Charger kW (default: 11; dc 150; paper 4.8)" in plan["CHARGER_KW"]["label"]
     assert plan["MAX_CHARGERS"]["type"] == "string"  # so that it takes "none"
     fields = {name: one["parent"] for name, one in plan.items() if name.endswith("_FIELD")}
     assert {name for name, parent in fields.items() if parent is None} == {"X_FIELD", "Y_FIELD"}
@@ -72,4 +72,4 @@ def test_every_setting_is_offered_unset_and_released_parameters_stay(qgis):
     evaluate = dialogs["evaluate"]
     assert [name for name, one in evaluate.items() if one["required"]] == ["STATIONS", "OUTPUT"]
     assert evaluate["YEAR_FIELD"]["parent"] == "STATIONS"
-    assert "(default 200)" in dialogs["stress"]["RUNS"]["label"]
+    assert "(default: 200)" in dialogs["stress"]["RUNS"]["label"]
