@@ -4,7 +4,7 @@ from xml.etree.ElementTree import Element
 
 import pandas as pd
 
-from geo.reading.chargers import MAX_CHARGERS
+from geo.reading.registers.counts import MAX_CHARGERS
 from planning.styles.aliases import ALIASES
 from planning.styles.markup import options, tag
 
