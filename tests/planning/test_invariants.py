@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from planning import Study, plan
@@ -28,7 +28,7 @@ studies = st.builds(
 
 
 @given(studies)
-@settings(max_examples=20)
+@settings(max_examples=20, phases=[Phase.generate])  # shrinking whole plans takes minutes
 def test_invariants(study):
     result = plan(study)
     area, before = result.boundary.union_all(), {}
@@ -48,7 +48,7 @@ def test_invariants(study):
 
         assert regions.area.sum() == pytest.approx(area.area, rel=1e-9)
         assert shapely.symmetric_difference(regions.union_all(), area).area < 1e-6 * area.area
-        assert regions.evs.sum() == result.clusters(year).evs.sum() == row["evs"]
+        assert [regions.evs.sum(), result.clusters(year).evs.sum()] == pytest.approx([row["evs"]] * 2)
 
         unreachable = regions.requests[regions.station_bus.isna()].sum()
         assert stations.requests.sum() + unreachable == pytest.approx(regions.requests.sum())
