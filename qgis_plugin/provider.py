@@ -20,7 +20,7 @@ from .algorithms.stress import Stress
 from .algorithms.sweep import Sweep
 from .engine.location import ENGINE_SETTING, plugin_version
 from .menu import Menu
-from .years import tick_year
+from .years import pass_on_year, tick_year
 
 ALGORITHMS = (Plan, Evaluate, Sweep, Stress, Simulate, Ensemble, Calibrate, Grid, Setup)  # the menu's order
 
@@ -81,6 +81,7 @@ class Plugin:
         if self.iface is not None:
             self.menu = Menu(self.iface, [algorithm() for algorithm in ALGORITHMS])
             self.iface.mapCanvas().temporalRangeChanged.connect(self.follow_the_controller)
+            QgsProject.instance().layerTreeRoot().visibilityChanged.connect(pass_on_year)
 
     def follow_the_controller(self) -> None:
         tick_year(QgsProject.instance(), self.iface.mapCanvas().temporalRange())
@@ -88,6 +89,7 @@ class Plugin:
     def unload(self) -> None:
         if self.menu is not None:
             self.iface.mapCanvas().temporalRangeChanged.disconnect(self.follow_the_controller)
+            QgsProject.instance().layerTreeRoot().visibilityChanged.disconnect(pass_on_year)
             self.menu.remove()
             self.menu = None
         if self.added:

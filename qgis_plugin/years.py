@@ -1,9 +1,16 @@
-"""The Temporal Controller: its range and step, and ticking the year that it shows."""
+"""The year on the map: the Temporal Controller ticks its group, and the layers of all years follow."""
 
 from __future__ import annotations
 
 from qgis import utils
-from qgis.core import QgsDateTimeRange, QgsInterval, QgsProject, QgsUnitTypes
+from qgis.core import (
+    QgsDateTimeRange,
+    QgsExpressionContextUtils,
+    QgsInterval,
+    QgsLayerTreeNode,
+    QgsProject,
+    QgsUnitTypes,
+)
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 YEARS = "chargegrid/years"  # marks a group that holds one group for each year
@@ -34,3 +41,16 @@ def tick_year(project: QgsProject, frame: QgsDateTimeRange) -> None:
         years = [one for one in group.children() if group.customProperty(YEARS) and one.name().isdigit()]
         if years:
             min(years, key=lambda one: abs(int(one.name()) - year)).setItemVisibilityChecked(True)
+
+
+def pass_on_year(node: QgsLayerTreeNode) -> None:
+    """When another year is ticked, unfold its legend, and set @ticked_year for its plan's styles."""
+    years = node.parent()
+    if years is None or not years.customProperty(YEARS):
+        return
+    for group in years.children():
+        group.setExpanded(group.itemVisibilityChecked())
+        if group.itemVisibilityChecked() and group.name().isdigit():
+            for layer in (one.layer() for one in years.parent().findLayers() if one.layer() is not None):
+                QgsExpressionContextUtils.setLayerVariable(layer, "ticked_year", int(group.name()))
+                layer.triggerRepaint()

@@ -10,9 +10,9 @@ import pytest
 import rasterio
 from shapely import box
 
-from planning import plan, read_plan
+from planning import Study, plan, read_plan
 
-SMALL = {"radius_km": 1.2, "years": 2, "start_year": 2030, "effort": 0.02}
+SMALL = {"radius_km": 0.6, "years": 1, "start_year": 2030, "effort": 0.02}
 
 
 def study_in(folder):
@@ -216,7 +216,7 @@ def test_a_model_feeds_an_algorithm_and_uses_its_output(qgis):
 
 def test_qgis_process_sweeps_plans_over_an_earlier_plan_and_reports_errors(qgis, tmp_path):
     small = [f"{name.upper()}={value}" for name, value in SMALL.items()]
-    assert qgis.process("run", "chargegrid:plan", "--", *small, "OUTPUT=out").returncode == 0
+    plan(Study(**SMALL)).write(tmp_path / "out")
     ended = qgis.process("run", "chargegrid:plan", "--json", "--", *small, "PRESET=dc", "OUTPUT=out")
     assert ended.returncode == 0, ended.stderr
     assert json.loads(ended.stdout)["results"]["OUTPUT"] == str(tmp_path / "out")

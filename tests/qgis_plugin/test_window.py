@@ -50,7 +50,7 @@ def test_the_button_opens_the_plan_dialog_or_first_the_set_up(qgis):
 
 def two_plans_and_what_follows(folder):
     from inside_qgis import Listener, named, outline, run
-    from qgis.core import QgsProject, QgsTemporalNavigationObject
+    from qgis.core import QgsExpressionContextUtils, QgsProject, QgsTemporalNavigationObject
     from qgis.PyQt.QtWidgets import QAbstractButton
     from qgis.utils import iface
 
@@ -75,7 +75,8 @@ def two_plans_and_what_follows(folder):
         controller.setCurrentFrameNumber(frame)
         shown = [one.name() for one in QgsProject.instance().layerTreeRoot().checkedLayers()]
         start = iface.mapCanvas().temporalRange().begin().toString("yyyy-MM-dd")
-        ticked.append([start, *(name for name in shown if name.startswith("Stations"))])
+        told = int(QgsExpressionContextUtils.layerScope(named("Roads (plan 2)")).variable("ticked_year"))
+        ticked.append([start, told, *(name for name in shown if name.startswith("Stations"))])
     names = [layer.name() for layer in QgsProject.instance().mapLayers().values()]
     return {"results": results, "panel": panel, "ticked": ticked, "names": names, "log": heard.textLog()}
 
@@ -96,7 +97,9 @@ def test_each_plan_has_its_own_name_results_and_years(qgis, tmp_path):
     ]
     (years,) = (node[2] for node in second[2] if node[0] == "Years")
     assert [year[:2] for year in years] == [["2030", False], ["2031", False], ["2032", True]]
-    assert seen["ticked"] == [[f"{year}-01-01", f"Stations {year} (plan 2)"] for year in (2030, 2031, 2032)]
+    assert seen["ticked"] == [
+        [f"{year}-01-01", year, f"Stations {year} (plan 2)"] for year in (2030, 2031, 2032)
+    ]
 
     tables = {name: pd.read_csv(one["TABLE"]) for name, one in results.items() if name != "second"}
     assert tables["sweep"]["total_cost"].tolist() == [pytest.approx(results["second"]["TOTAL_COST"])]
