@@ -63,9 +63,8 @@ def print_summary(study: Study, summary: dict[str, Any], folder: Path) -> None:
         print(f"  {len(summary['unmet']) - SHOWN_MISSES} more are listed in summary.json.")
     print(f"{wording.city(study)}: {summary['area_km2']:,.1f} km².")
     if summary["grid"] == "synthetic":
-        print(
-            "The grid is synthetic: exact sites and DG sizes are indicative. Give --network for a real one."
-        )
+        vague = "exact sites and DG sizes" if study.sites is None else "spare power and DG sizes"
+        print(f"The grid is synthetic: {vague} are indicative. Give --network for a real one.")
     if summary["roads"] == "synthetic":
         print("The roads are synthetic: distances are indicative. Give --roads for real ones.")
     print(f"Written to {folder}: start with report.html or map.html, or open plan.qgz in QGIS.")

@@ -11,6 +11,6 @@ NEW, ENLARGED, EARLIER = "#E4650A", "#b5e0fa", "#0b2f55"
 IN_REACH, NEWLY_IN_REACH, OUT_OF_REACH = "#93d1b3", "#129c74", "#7b1f7a"
 NEAR_TO_FAR = ("#f0f8ec", "#dceed7", "#d9c7e4", "#b79cc9")  # green within the access distance, purple beyond
 UNREACHED = "#8a68a3"
-BELOW_FLOOR, NEEDS_SITES, EXCLUDED = "#fdf3cf", "#f9d9c0", "#d9dde2"
+BELOW_FLOOR, NEEDS_SITES, EXCLUDED = "#fffadc", "#fce6d8", "#d9dde2"
 
 USUAL_ACCESS_M = 800  # for the classes of a study whose own access distance is 0

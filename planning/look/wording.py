@@ -134,24 +134,27 @@ def span(plan: Record) -> str:
     return str(plan.years[0]) if len(plan.years) == 1 else f"{plan.years[0]} to {plan.years[-1]}"
 
 
-def notices(summary: Mapping[str, Any]) -> list[str]:
+def notices(summary: Mapping[str, Any], *, real_sites: bool = False) -> list[str]:
     """Say what is made up, and what follows from that."""
+    sizes = (
+        "the spare power at each site and generator sizes"
+        if real_sites
+        else "exact sites and generator sizes"
+    )
     said = {
-        (True, True): "The power grid and the roads are synthetic, not the real ones: sites, distances and "
-        "generator sizes are only indicative.",
-        (True, False): "The power grid is synthetic, not the real one: exact sites and generator sizes are "
-        "only indicative.",
         (
-            False,
             True,
-        ): "The roads are synthetic, not the real ones: distances and access are only indicative.",
+            True,
+        ): f"The power grid and the roads are synthetic, not the real ones: distances, {sizes} are",
+        (True, False): f"The power grid is synthetic, not the real one: {sizes} are",
+        (False, True): "The roads are synthetic, not the real ones: distances and access are",
     }.get((summary["grid"] == "synthetic", summary["roads"] == "synthetic"))
-    return [said] if said else []
+    return [f"{said} only indicative."] if said else []
 
 
 def cautions(plan: Record) -> list[str]:
     """Return `notices`, what it hides to count each EV at its nearest bus, and prices in a wrong currency."""
-    said, last = notices(plan.summary), plan.summary["years"][-1]
+    said, last = notices(plan.summary, real_sites=plan.study.sites is not None), plan.summary["years"][-1]
     if has_street_access(plan.summary) and last["evs"]:
         said.append(both_accesses(plan.summary, last))
     else:

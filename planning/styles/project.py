@@ -163,7 +163,8 @@ def _properties(study: Study, start: str, end: str, words: Mapping[str, str]) ->
     words = {"plan_city": wording.city(study), **words}
     heading = "[% @project_title %][% coalesce(', ' || year(@map_start_time), '') %]"
     caveats = ["[% @plan_city %]."]
-    caveats += ["The grid is synthetic: exact sites and DG sizes are indicative."] * (study.network is None)
+    vague = "exact sites and DG sizes" if study.sites is None else "spare power and DG sizes"
+    caveats += [f"The grid is synthetic: {vague} are indicative."] * (study.network is None)
     caveats += ["The roads are synthetic."] * (study.roads is None and study.place is None)
     return tag(
         "properties",

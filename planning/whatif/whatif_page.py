@@ -25,9 +25,8 @@ def write_page(
             raster = any(marks.get_rasterized() for marks in figure.axes[0].collections)
             figures.append((embedded(figure, raster=raster), caption))
     inputs = {"grid": study.network, "roads": study.roads}
-    made_up = wording.notices(
-        {name: "synthetic" if given is None else "imported" for name, given in inputs.items()}
-    )
+    sources = {name: "synthetic" if given is None else "imported" for name, given in inputs.items()}
+    made_up = wording.notices(sources, real_sites=study.sites is not None)
     page = render(
         template, result=result, study=study, figures=figures, made_up=made_up, words=wording, **context
     )

@@ -31,7 +31,7 @@ def plan_sheet(plan: Record) -> Sheet:
         boundary=plan.layers["boundary"],
         roads=other_roads(plan),
         roads_label=f"{roads} (synthetic)" if plan.summary["roads"] == "synthetic" else roads,
-        below=[themes.regions(plan), *themes.districts(plan), *themes.excluded(plan)],
+        below=[*themes.districts(plan), *themes.excluded(plan), themes.regions(plan)],
         above=[
             *reach,
             themes.clusters(plan),

@@ -15,9 +15,9 @@ from planning.look.wording import currency, distance, station_names, supply_kw
 from planning.pages.map.sheet import Layer, Style
 from planning.record.record import Record
 
-PLACE = {"Latitude, longitude": "{latitude:.5f}, {longitude:.5f}", "Id": "{bus_id}"}
+PLACE = {"Latitude": "{latitude:.5f}", "Longitude": "{longitude:.5f}", "Id": "{bus_id}"}
 # A plan of format 1 lacks these. A popup leaves out a row whose value is missing.
-STATION_FIELDS = ("district", "evs", "sessions", "committed", "total_cost")
+STATION_FIELDS = ("district", "evs", "sessions", "committed", "total_cost", "peak_kw", "grid_kw")
 SUPPLY_FIELDS = ("kw", "kw_added", "battery_kw", "battery_kwh", "solar_kw")
 
 
@@ -25,9 +25,14 @@ def stations(plan: Record) -> Layer:
     """Stations, sized by their chargers and coloured by what happens to them that year."""
     frames = []
     for year in plan.years:
-        frame = _with(plan.layers[f"stations_{year}"], *STATION_FIELDS)
+        frame = plan.layers[f"stations_{year}"]
+        if (supply := plan.layers.get("supply")) is not None:
+            draws = supply.loc[supply["year"] == year, ["bus_id", "peak_kw", "grid_kw"]]
+            frame = frame.join(draws.set_index("bus_id"), on="bus_id")
+        frame = _with(frame, *STATION_FIELDS)
         added, existing = frame["chargers_added"], frame["chargers_existing"]
         kinds = [frame["year_opened"] == year, added > 0, frame["chargers"] > existing]
+        put_off = 1 - (frame["arrivals_high"] + frame["arrivals_low"]) / frame["requests"]
         opened = frame["year_opened"].astype(str).where(existing == 0, "before the plan")
         frames.append(
             _located(frame).assign(
@@ -40,6 +45,7 @@ def stations(plan: Record) -> Layer:
                 minutes=60 * frame["wait_low"].where(frame["wait_low"] > 0),
                 first_minutes=60 * frame["wait_high"].where(frame["wait_high"] > 0),
                 raised=frame["price"].where(frame["price"] > plan.study.normal_price),
+                put_off=put_off.where(put_off >= 0.0005),
                 spent=_spent(frame["cost"]),
                 total_cost=_spent(frame["total_cost"]),
             )
@@ -60,8 +66,10 @@ def stations(plan: Record) -> Layer:
         "Charging sessions": "{sessions:,.1f} a day",
         "Cost so far, in all": _money(plan, "{total_cost:,.0f}"),
         "Station works this year": _money(plan, "{spent:,.0f}"),
+        "Power from the grid": "{grid_kw:,.0f} of {peak_kw:,.0f} kW",
         "Transformer upgrade": "{upgrade:,.0f} kW",
-        "Turned away at the peak": "{rejection:.1%}",
+        "Arrivals that find it full": "{rejection:.1%}",
+        "Drivers put off by its price": "{put_off:.1%}",
         "Chargers busy at the peak": "{utilisation:.0%}",
         "Mean wait, with priority": "{first_minutes:,.1f} min",
         "Mean wait, without": "{minutes:,.1f} min",

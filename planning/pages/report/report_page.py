@@ -12,6 +12,7 @@ from planning.pages.page import data_uri, render
 from planning.pages.report import tables
 from planning.pages.report.assumptions import assumptions, input_files, main_assumptions
 from planning.pages.report.fleet import fleet
+from planning.pages.report.power import power_section
 from planning.pages.report.yearly_charts import PARTS, charts
 from planning.record.record import Record
 
@@ -61,6 +62,7 @@ def report_page(plan: Record, maps: Sequence[bytes]) -> str:
         maps=[data_uri(picture, "image/png") for picture in maps],
         charts=charts(plan),
         districts=tables.districts(plan),
+        power=power_section(plan),
         stations=tables.stations(plan),
         schedule=tables.schedule(plan),
         inputs=dict(input_files(plan)),

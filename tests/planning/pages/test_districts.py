@@ -31,6 +31,7 @@ def test_the_report_says_which_district_needs_sites_and_whom_each_station_serves
     assert f"More sites are needed in 1 district: {EAST}." in text
     assert f"It costs {money(wards.total_cost, CURRENCY)}." in text
     assert "cannot be built" not in text
+    assert "exact sites" not in text  # they are real
     east, west = (
         row.locator("td").all_inner_texts() for row in tab.page.locator(".districts tbody tr").all()
     )

@@ -45,8 +45,8 @@ def test_the_slider_and_a_popup_work_with_no_network(city, written, visit):
     assert headings[0] == station_names(station).iloc[0]
     assert rows["Chargers"] == str(row.chargers)
     assert rows["Opened"] == str(row.year_opened)
-    assert rows["Turned away at the peak"] == f"{row.rejection:.1%}"
-    assert rows["Latitude, longitude"] == f"{place.y:.5f}, {place.x:.5f}"
+    assert rows["Arrivals that find it full"] == f"{row.rejection:.1%}"
+    assert (rows["Longitude"], rows["Latitude"]) == (f"{place.x:.5f}", f"{place.y:.5f}")
     assert "Transformer upgrade" not in rows
 
     tab.page.get_by_label("Year").fill(str(row.year_opened - 2030))

@@ -49,6 +49,7 @@ def test_the_report_leads_with_the_decision_and_needs_no_network(city, written, 
     assert places == sorted(places)
     assert tab.page.locator("h2").all_inner_texts() == [
         "The plan in 2032", "What the plan rests on", "Appendix",
+        "For the treasurer", "For the utility", "All settings",
     ]  # fmt: skip
     widths = tab.page.evaluate("[...document.images].map(image => image.naturalWidth)")
     assert len(widths) == 3 + 4
