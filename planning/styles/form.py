@@ -34,12 +34,14 @@ def form(kind: str, year: int | None, frame: pd.DataFrame) -> list[Element]:
         )
         for name, places in fractions.items()
     ]
+    # Beside its label, a number's box is wider than the form, and the number is out of sight.
+    above = tag("labelOnTop", *(tag("field", name=name, labelOnTop=1) for name in frame))
     if kind != "stations" or year is None:
-        return [tag("fieldConfiguration", *widgets), _read_only(list(fractions))]
+        return [tag("fieldConfiguration", *widgets), above, _read_only(list(fractions))]
     widgets += [
         _number(name, Min=least, Max=most, AllowNull=False) for name, (least, most) in STATION_RANGES.items()
     ]
-    return [tag("fieldConfiguration", *widgets), *_station_form(year, frame)]
+    return [tag("fieldConfiguration", *widgets), above, *_station_form(year, frame)]
 
 
 def _station_form(year: int, frame: pd.DataFrame) -> list[Element]:

@@ -32,6 +32,7 @@ from planning.styles.symbols import (
 Layers = Mapping[str, gpd.GeoDataFrame]
 
 FAR_M = 1e12  # stands for no upper bound
+LEGEND_MM = 4.7  # the Layers panel cuts off a larger mark
 MARKERS = ("stations", "dg")
 NEVER_HIDDEN = ("boundary", "coverage", "roads", "districts", *MARKERS)  # the rest would bury the stations
 
@@ -107,6 +108,7 @@ def _scale(value: str, largest: float, widest: float) -> tuple[str, dict[str, fl
     """Return an expression for a marker whose area follows a value, and round sizes for its legend."""
     factor, least = round(widest / math.sqrt(largest), 4), 1.8
     rounds = [step * 10**power for power in range(10) for step in (1, 2, 5) if step * 10**power <= largest]
+    rounds = [size for size in rounds if factor * math.sqrt(size) <= LEGEND_MM] or [1]
     sizes = {f"{size:,}": max(factor * math.sqrt(size), least) for size in rounds[-3:]}
     return f"max({factor} * sqrt(coalesce({value}, 1)), {least})", sizes
 
@@ -148,16 +150,18 @@ def _regions(access_m: float) -> Element:
 
 def _coverage(frame: gpd.GeoDataFrame, years: Sequence[int]) -> Element:
     """Class the streets by their first year in reach, which is true whichever year's stations are shown."""
+    # The more streets share the screen, the thinner each is drawn.
+    width = round(min(max(2.3 * max(frame.length.sum() / 1000, 1) ** -0.3, 0.15), 0.6), 2)
     classes = [
         (
             str(year),
             f"In reach from {year}",
-            line(blend(colours.IN_REACH, colours.NEWLY_IN_REACH, share), 0.22),
+            line(blend(colours.IN_REACH, colours.NEWLY_IN_REACH, share), width),
         )
         for year in map(int, sorted(frame["year_served"].dropna().unique()))
         for share in [(year - years[0]) / max(len(years) - 1, 1)]
     ]
-    classes.append(("out", "Out of reach", line(colours.OUT_OF_REACH, 0.22)))
+    classes.append(("out", "Out of reach", line(colours.OUT_OF_REACH, width)))
     is_served = f'"year_served" <= {times.year_shown(years[-1])}'
     return categorized(f"if({is_served}, to_string(\"year_served\"), 'out')", classes)
 

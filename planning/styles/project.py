@@ -175,6 +175,6 @@ def _properties(study: Study, start: str, end: str, words: Mapping[str, str]) ->
         decoration(
             "TitleLabel", TOP_LEFT, 14, Enabled=True, Label=heading, BackgroundColor=rgba("#ffffffd0")
         ),
-        decoration("CopyrightLabel", BOTTOM_RIGHT, 9, Enabled=True, Label=" ".join(caveats)),
+        decoration("CopyrightLabel", BOTTOM_RIGHT, 9, Enabled=True, Label="\n".join(caveats)),
         decoration("ScaleBar", BOTTOM_LEFT, 9, Enabled=True, PreferredSize=30, Snapping=True, Style=1),
     )
