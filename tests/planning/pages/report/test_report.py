@@ -180,9 +180,9 @@ def rows_of(city, **changes):
 
 def test_assumptions_say_where_each_value_comes_from(city):
     rows = rows_of(city, site_cost=12_500, preset="dc")
-    assert rows["site_cost"] == ("12,500", "Set for this study")
+    assert rows["site_cost"] == ("USD 12,500", "Set for this study")
     assert rows["preset"] == ("dc", "Set for this study")
-    assert rows["charger_cost"] == ("150,000", "Default, from NREL")
+    assert rows["charger_cost"] == ("USD 150,000", "Default, from NREL")
     assert rows["stay_low_h"] == ("0.55 hours", "Default, from DESL-EPFL")
     assert rows["discount_rate"] == ("5%", "Default, an assumption")
     assert rows_of(city)["stay_low_h"] == ("3.65 hours", "Default, from Perth's and Boulder's logs")
