@@ -54,7 +54,7 @@ def load_log(
 
 
 def _text(cell: object) -> str:
-    return "" if cell is None or cell != cell else str(cell)
+    return "" if cell is None or cell != cell else str(cell).replace("\0", "")
 
 
 def _from_table(data: bytes, label: str, hints: Hints, choose: Choose) -> tuple[Columns, pd.DataFrame]:
@@ -119,7 +119,7 @@ def _from_json(data: bytes, label: str, choose: Choose) -> tuple[Columns, pd.Dat
     paths = {".".join(path): path for record in records[:SAMPLE_ROWS] for path in _paths(record)}
 
     def table(rows: list[Any], names: dict[str, str]) -> pd.DataFrame:
-        cells = {title: [_text(_at(row, paths[name])) for row in rows] for title, name in names.items()}
+        cells = {title: _cells_at(rows, paths[name]) for title, name in names.items()}
         return pd.DataFrame(cells, dtype=object)
 
     columns = choose(table(records[:SAMPLE_ROWS], {name: name for name in paths}))
@@ -141,7 +141,7 @@ def _paths(record: dict[str, Any], depth: int = 4) -> Iterator[tuple[str, ...]]:
             yield (name,)
 
 
-def _at(value: Any, path: tuple[str, ...]) -> object:
+def _cells_at(values: list[Any], path: tuple[str, ...]) -> list[str]:
     for name in path:
-        value = value.get(name) if isinstance(value, dict) else None
-    return None if isinstance(value, list | dict) else value
+        values = [value.get(name) if type(value) is dict else None for value in values]
+    return ["" if type(value) in (list, dict) else _text(value) for value in values]

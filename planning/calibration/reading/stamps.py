@@ -1,12 +1,12 @@
 """Dates and times of day as written, before it is settled which number is the day and which the month."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import cache
 
 import numpy as np
+import pandas as pd
 
 from geo.arrays import Bools, Floats, Ints
 from planning.calibration.reading.words import unaccented
@@ -21,7 +21,9 @@ OFFSETS_H = {
     "z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2,
     "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
 }  # fmt: skip
-CLOCK = re.compile(r"(?<![\d+])(\d\d?(?::| ?h ?)\d\d(?::\d\d)?)(?:[.,]\d+)?\s*([AaPp]\.? ?[Mm]\b\.?)?")
+CLOCK = re.compile(r"(?<![\d+])(\d\d?(?::| ?h ?)\d\d(?::\d\d)?)(?:[.,]\d+)?")
+HALF_DAY = re.compile(r"\s*([ap])\.? ?m\b", re.IGNORECASE)
+LAYOUT = str.maketrans("123456789", "0" * 9)
 RARE_CLOCK = re.compile(
     r"(?:^|(?<=[\sT]))(\d\d?\.\d\d(?:\.\d\d)?(?=\s*(?:Uhr)?$)|(?<=T)\d{4}(?:\d\d)?)(\.\d+)?"
 )
@@ -50,26 +52,44 @@ class Stamps:
         return bool((self.clock_h > 0).any())
 
 
-def read_stamps(cells: Iterable[str]) -> Stamps:
+def read_stamps(cells: Sequence[str]) -> Stamps:
     """Read cells. A log has few distinct days and times of day, so each of those is parsed once."""
-    clocks: dict[tuple[str, str | None], int] = {}
-    rests: dict[tuple[str, str], int] = {}
-    of_clock, of_rest = [], []
-    for cell in cells:
-        if found := CLOCK.search(cell):
-            clock, rest = (found[1], found[2]), (cell[: found.start()], cell[found.end() :])
-        else:
-            clock, rest = _split_rare(cell.strip())
-        of_clock.append(clocks.setdefault(clock, len(clocks)))
-        of_rest.append(rests.setdefault(rest, len(rests)))
-    dates = np.array([_date(*rest) for rest in rests], np.int64).reshape(-1, 4)[of_rest]
-    hours = np.array([_clock_h(*clock) for clock in clocks], float)[of_clock]
-    offsets = np.array([offset_h(after) for _, after in rests], float)[of_rest]
-    bare = np.array([not clock for clock, _ in clocks], bool)[of_clock] & (dates[:, 0] > 0)
+    cells, spans = list(cells), _clock_spans(cells)
+    rare = {cells[row] for row in np.flatnonzero(spans[:, 0] == spans[:, 1]).tolist()}
+    if usual := {cell: text for cell in rare if (text := _with_usual_clock(cell.strip()))}:
+        cells = [usual.get(cell, cell) for cell in cells]
+        spans = _clock_spans(cells)
+    starts, ends, resumes = spans.T.tolist()
+    of_clock, clocks = _distinct([cell[a:b] for cell, a, b in zip(cells, starts, ends, strict=True)])
+    of_rest, rests = _distinct(
+        [f"{cell[:a]}|{cell[b:]}" for cell, a, b in zip(cells, starts, resumes, strict=True)]
+    )
+    around = [rest.partition("|")[::2] for rest in rests]
+    dates = np.array([_date(*texts) for texts in around], np.int64).reshape(-1, 4)[of_rest]
+    offsets = np.array([offset_h(after) for _, after in around], float)[of_rest]
+    half_h = np.array([_half_h(after) for _, after in around], float)[of_rest]
+    hours = np.array([_clock_h(clock) for clock in clocks], float)[of_clock]
+    hours = np.where(np.isnan(half_h) | (hours >= 13), hours, hours % 12 + half_h)
+    bare = (spans[:, 0] == spans[:, 1]) & (dates[:, 0] > 0)
     return Stamps(dates[:, 0], dates[:, 1], dates[:, 2], dates[:, 3], hours, offsets, bare)
 
 
-@cache
+def _distinct(texts: list[str]) -> tuple[Ints, list[str]]:
+    codes, distinct = pd.factorize(np.array(texts, dtype=object))
+    return codes, list(distinct)
+
+
+def _clock_spans(cells: Sequence[str]) -> Ints:
+    """Return where each cell's time starts and ends, and where its fraction of a second does.
+
+    Cells that differ only in their digits are searched once. One with no time has all three at its end.
+    """
+    codes, layouts = _distinct("\0".join(cells).translate(LAYOUT).split("\0")[: len(cells)])
+    found = [(CLOCK.search(layout), len(layout)) for layout in layouts]
+    spans = [(*clock.span(1), clock.end()) if clock else (end, end, end) for clock, end in found]
+    return np.array(spans, np.int64).reshape(-1, 3)[codes]
+
+
 def offset_h(text: str) -> float:
     """Return the hours ahead of UTC that text such as ``+02:00`` or ``CEST`` states, or NaN."""
     if found := re.search(r"([+-])(\d\d?):?(\d\d)?(?!\d)", text):
@@ -78,24 +98,26 @@ def offset_h(text: str) -> float:
     return next((OFFSETS_H[word] for word in words if word in OFFSETS_H), np.nan)
 
 
-def _split_rare(cell: str) -> tuple[tuple[str, str | None], tuple[str, str]]:
-    """Split a count of seconds or milliseconds since 1970, a spreadsheet's days, 14.30 or T143000."""
+def _with_usual_clock(cell: str) -> str | None:
+    """Rewrite a count of seconds or milliseconds since 1970, a spreadsheet's days, 14.30 or T143000."""
     if number := NUMBER.fullmatch(cell):
         value, is_days = float(number[1] + (number[2] or "").replace(",", ".")), len(number[1]) == 5
         seconds = (value - 25569) * 86400 if is_days else value / 1000 if len(number[1]) == 13 else value
-        day, clock = str(datetime(1970, 1, 1) + timedelta(seconds=round(seconds))).split()
-        return (clock, None), (day, "" if is_days else "Z")
+        return f"{datetime(1970, 1, 1) + timedelta(seconds=round(seconds))}{'' if is_days else 'Z'}"
     if found := RARE_CLOCK.search(cell):
-        return (":".join(re.findall(r"\d\d?", found[1])), None), (cell[: found.start()], cell[found.end() :])
-    return ("", None), (cell, "")
+        return cell[: found.start()] + ":".join(re.findall(r"\d\d?", found[1])) + cell[found.end() :]
+    return None
 
 
-def _clock_h(clock: str, half: str | None) -> float:
+def _half_h(after: str) -> float:
+    """Return the hour at which AM or PM begins, or NaN."""
+    return 12 * (half[1] in "Pp") if (half := HALF_DAY.match(after)) else np.nan
+
+
+def _clock_h(clock: str) -> float:
     if not clock:
         return np.nan
-    hour, minute, second = [*map(int, re.findall(r"\d+", clock)), 0][:3]
-    if half and hour <= 12:
-        hour = hour % 12 + 12 * (half[0] in "Pp")
+    hour, minute, second = [*map(int, clock.replace("h", ":").split(":")), 0][:3]
     hours = hour + minute / 60 + second / 3600
     return hours if hours <= 24 and minute < 60 and second <= 60 else np.nan
 

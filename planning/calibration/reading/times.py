@@ -45,9 +45,9 @@ def read_times(
 
 
 def _stamps(cells: pd.DataFrame, role: str) -> Stamps:
-    stamps = read_stamps(cells[role])
+    stamps = read_stamps(cells[role].tolist())
     if f"{role}_time" in cells:
-        times = read_stamps(cells[f"{role}_time"])
+        times = read_stamps(cells[f"{role}_time"].tolist())
         return replace(stamps, clock_h=times.clock_h, offset_h=times.offset_h)
     # A spreadsheet writes midnight as the bare date.
     return replace(stamps, clock_h=np.where(stamps.is_bare_date, 0, stamps.clock_h))
