@@ -27,26 +27,37 @@ def relative_stays(study: Study) -> Floats | None:
 
     None stands for exponential stays, alike at all hours.
     """
-    return _relative(study.stays_by_arrival, _weights(study))
+    return _relative(study.stays_by_arrival, hourly_weights(study))
 
 
-def day_load(study: Study, arrivals: Floats) -> Floats:
+def hourly_weights(study: Study) -> tuple[float, ...]:
+    """Return the weight of each hour's arrivals. The paper's requests hardly vary, and count as even."""
+    return study.hourly_shares if study.request_model == "sessions" else (1.0,) * 24
+
+
+def day_load(study: Study, arrivals: Floats, *, at_end: bool = False) -> Floats:
     """Return the mean cars plugged in during each hour, if every day has ``arrivals`` and there is room.
 
-    ``arrivals`` has a row for each hour of the day.
+    ``arrivals`` has a row for each hour of the day. ``at_end`` counts the cars as each hour ends instead.
     """
-    mixed = sum(
-        share * _presence(stay, study.stays_by_arrival, _weights(study)) for share, stay in _priorities(study)
-    )
+    law = study.stays_by_arrival, hourly_weights(study)
+    mixed = sum(share * _presence(stay, *law, at_end) for share, stay in _priorities(study))
     return np.asarray(mixed @ arrivals)
+
+
+def presence(stays_h: Floats, *, at_end: bool = False) -> Floats:
+    """Return the time that a car spends plugged in during each hour (rows), by its hour of arrival (columns).
+
+    It arrives at any moment of its hour, and has any of that hour's row of ``stays_h``.
+    """
+    lags = np.arange(min(24 * ceil(stays_h.max() / 24), HORIZON_H) + 25)
+    beyond = (np.maximum(row[:, None] - lags, 0) for row in stays_h)
+    first, second = np.array([(one.mean(axis=0), (one**2).mean(axis=0) / 2) for one in beyond]).swapaxes(0, 1)
+    return _wrapped(first, second, at_end)
 
 
 def _priorities(study: Study) -> list[tuple[float, float]]:
     return [(study.high_priority_share, study.stay_high_h), (1 - study.high_priority_share, study.stay_low_h)]
-
-
-def _weights(study: Study) -> tuple[float, ...]:
-    return study.hourly_shares if study.request_model == "sessions" else (1.0,) * 24
 
 
 def _relative(rows: Stays | None, weights: tuple[float, ...]) -> Floats | None:
@@ -57,30 +68,20 @@ def _relative(rows: Stays | None, weights: tuple[float, ...]) -> Floats | None:
 
 
 @lru_cache(maxsize=64)
-def _presence(mean_h: float, rows: Stays | None, weights: tuple[float, ...]) -> Floats:
+def _presence(mean_h: float, rows: Stays | None, weights: tuple[float, ...], at_end: bool) -> Floats:
     if (relative := _relative(rows, weights)) is not None:
-        return presence(mean_h * relative)
-    beyond = mean_h**2 * np.exp(-np.arange(HORIZON_H + 1) / mean_h)
-    return _wrapped(np.full(24, mean_h), np.tile(beyond, (24, 1)))
+        return presence(mean_h * relative, at_end=at_end)
+    first = np.tile(mean_h * np.exp(-np.arange(HORIZON_H + 1) / mean_h), (24, 1))
+    return _wrapped(first, mean_h * first, at_end)
 
 
-def presence(stays_h: Floats) -> Floats:
-    """Return the time that a car spends plugged in during each hour (rows), by its hour of arrival (columns).
+def _wrapped(first: Floats, second: Floats, at_end: bool) -> Floats:
+    """Return `presence` from E[x] and E[x²] / 2, where x is what a stay has beyond 0, 1, 2, … hours.
 
-    It arrives at any moment of its hour, and has any of that hour's row of ``stays_h``.
+    A car's mean time left after the k-th hour from its own is second[k] − second[k + 1], and its chance of
+    being there as that hour ends is first[k] − first[k + 1].
     """
-    lags = np.arange(min(24 * ceil(stays_h.max() / 24 + 1), HORIZON_H) + 1)
-    beyond = np.array([(np.maximum(row[:, None] - lags, 0) ** 2).mean(axis=0) / 2 for row in stays_h])
-    return _wrapped(stays_h.mean(axis=1), beyond)
-
-
-def _wrapped(mean_h: Floats, beyond: Floats) -> Floats:
-    """Return `presence` from each hour's mean stay, and G(k) = E[max(stay − k, 0)²] / 2 for k = 0, 1, …
-
-    A car spends G(k − 1) − 2 G(k) + G(k + 1) in the k-th hour after it comes, and E[stay] − G(0) + G(1)
-    in that hour itself.
-    """
-    by_lag = np.column_stack([mean_h - beyond[:, 0] + beyond[:, 1], np.diff(beyond, 2)])
-    wrapped = by_lag.reshape(24, -1, 24).sum(axis=1) + (mean_h - by_lag.sum(axis=1))[:, None] / 24
+    left = first if at_end else np.column_stack([first[:, 0], -np.diff(second)])
+    wrapped = -np.diff(left).reshape(24, -1, 24).sum(axis=1) + left[:, -1:] / 24
     hour, arrival = np.indices((24, 24))
     return np.asarray(np.maximum(wrapped[arrival, (hour - arrival) % 24], 0))

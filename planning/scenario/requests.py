@@ -6,6 +6,7 @@ import numpy as np
 
 from geo.arrays import Floats, Ints
 from planning.scenario.day import arrival_shares, day_load, mean_stay_h
+from planning.scenario.filling import filling_factor
 from planning.study.settings import Study
 
 # Eq. 8: each EV point sends λ_H = λ_L = 8 + (its cluster's EVs / 30) sin(2π t / 80) requests an hour.
@@ -23,11 +24,13 @@ def hourly_rate(study: Study, cluster_evs: Ints | Floats) -> Floats:
 def steady_rate(study: Study, cluster_evs: Ints | Floats) -> Floats:
     """Return one EV's rate at which the queue is solved for each hour, as (24, clusters).
 
-    With ``peak = "day"`` it is the rate that would keep that hour's cars plugged in for ever. With
-    ``"steady"`` it is the hour's own requests.
+    With ``peak = "day"`` it is the rate that would keep that hour's cars plugged in for ever, times its
+    `filling_factor`. With ``"steady"`` it is the hour's own requests.
     """
     requests = hourly_rate(study, cluster_evs)
-    return requests if study.peak == "steady" else day_load(study, requests) / mean_stay_h(study)
+    if study.peak == "steady":
+        return requests
+    return np.asarray(day_load(study, requests) * filling_factor(study)[:, None] / mean_stay_h(study))
 
 
 def peak_requests(study: Study, evs: Ints | Floats, cluster: Ints) -> Floats:

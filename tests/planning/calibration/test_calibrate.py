@@ -11,7 +11,7 @@ from planning import Study, calibrate, read_study
 from planning.calibration.occupancy import by_kind_of_day, covered_days
 from planning.cli.main import main
 from planning.scenario.day import arrival_shares, day_load
-from planning.scenario.requests import peak_requests
+from planning.scenario.requests import hourly_rate
 
 TRUE = made_up(3000, 90)
 PERSONAL = {
@@ -66,8 +66,8 @@ def test_the_written_study_plans_for_the_observed_peak(folder, summary):
     assert study.sessions_per_week == pytest.approx(3000 / 90 * 7 / 500, rel=1e-3)
     assert summary["modelled"] == pytest.approx(day_load(study, 3000 / 90 * arrival_shares(study)))
     assert summary["modelled"] == pytest.approx(summary["observed"], abs=0.06 * max(summary["observed"]))
-    load = peak_requests(study, np.array([[500]]), np.array([0]))[0, 0] * study.stay_low_h
-    assert load == pytest.approx(max(summary["modelled"]), rel=1e-3)
+    load = day_load(study, 500 * hourly_rate(study, np.ones(1))[:, 0])
+    assert load == pytest.approx(summary["modelled"], rel=1e-3)
 
 
 def test_the_back_test_sees_nothing_of_the_last_third(tmp_path, summary):

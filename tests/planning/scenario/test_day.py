@@ -1,11 +1,14 @@
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.stats import poisson
 
 from geo.errors import InputError
 from planning import Study, read_study
 from planning.scenario.day import arrival_shares, day_load
-from planning.scenario.requests import peak_requests, sessions_a_day
+from planning.scenario.filling import CHARGERS
+from planning.scenario.requests import hourly_rate, peak_requests, sessions_a_day, steady_rate
+from planning.station.queue import Queue
 from planning.study import habits
 from planning.study.file import study_text
 
@@ -29,8 +32,9 @@ def test_exponential_stays_follow_the_infinite_server_equation(stays):
             return [*(rate * np.array([0.3, 0.7]) - state[:2] / stays), state[:2].sum()]
 
         *present, mean = solve_ivp(change, (0, 1), [*present, 0], rtol=1e-8, atol=1e-9).y[:, -1]
-        means.append(mean)
-    assert day_load(study, rates) == pytest.approx(means[-24:], rel=1e-5)
+        means.append((mean, sum(present)))
+    loads = np.column_stack([day_load(study, rates), day_load(study, rates, at_end=True)])
+    assert loads == pytest.approx(np.array(means[-24:]), rel=1e-5)
 
 
 @pytest.mark.parametrize("stay", [0.001, 3.65, 168])
@@ -40,11 +44,31 @@ def test_the_mean_load_is_littles(stay, table):
     assert day_load(study, arrival_shares(study)).sum() == pytest.approx(stay)
 
 
-def test_the_peaks_rate_gives_the_peaks_load_and_is_linear_in_the_evs():
-    study = Study(hourly_shares=EVENING, stay_high_h=12, stay_low_h=12, stays_by_arrival=[[1]])
-    assert sessions_a_day(study, EVS, CLUSTER) == pytest.approx(np.array([[5, 10, 0]]))
-    assert 12 * peak_requests(study, EVS, CLUSTER) == pytest.approx(np.array([[5, 10, 0]]))
-    assert peak_requests(study.replace(peak="steady"), EVS, CLUSTER) == pytest.approx(np.array([[5, 10, 0]]))
+def test_requests_are_linear_in_the_evs():
+    study, sessions = Study(hourly_shares=EVENING), np.array([[5, 10, 0]])
+    assert sessions_a_day(study, EVS, CLUSTER) == pytest.approx(sessions)
+    assert peak_requests(study.replace(peak="steady"), EVS, CLUSTER) == pytest.approx(sessions)
+    assert peak_requests(study, EVS, CLUSTER) == pytest.approx(EVS * steady_rate(study, np.ones(1)).max())
+
+
+def test_a_station_that_only_fills_loses_the_excess_of_a_poisson_count():
+    study = Study(
+        hourly_shares=EVENING, stay_high_h=12, stay_low_h=12, stays_by_arrival=[[1]], cutoff_share=1
+    )
+    capacity = Queue.of(study).capacity([CHARGERS], 0.1)[0]
+    cars = capacity * (sessions_a_day(study, EVS, CLUSTER).sum() / peak_requests(study, EVS, CLUSTER).sum())
+    counts = np.arange(100)
+    assert poisson.pmf(counts, cars) @ np.maximum(counts - CHARGERS, 0) / cars == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize("stay", [0.001, 0.5, 168])
+@pytest.mark.parametrize("target", [1e-6, 0.1, 0.99])
+@pytest.mark.parametrize("table", [None, [[1]], [[0.001], [1000]]])
+def test_extreme_days_have_a_rate(stay, target, table):
+    study = Study(stay_high_h=stay, stay_low_h=stay, max_rejection=target, stays_by_arrival=table)
+    for one in (study, study.replace(hourly_shares=EVENING), study.replace(request_model="paper")):
+        load = day_load(one, hourly_rate(one, np.ones(1))).max()
+        assert 0.3 < stay * steady_rate(one, np.ones(1)).max() / load < 2
 
 
 def test_the_two_rules_agree_on_an_even_day():

@@ -143,6 +143,37 @@ def test_the_load_lags_the_requests_as_the_closed_form_says(town_plan):
     assert (np.abs(table["kw"] - expected) < 1.7 * (table["kw_upper"] - table["kw"])).all()
 
 
+NIGHTS = {"hourly_shares": [1] * 7 + [3] * 9 + [7, 11, 14, 12, 9, 6, 4, 2], "stay_high_h": 9, "stay_low_h": 9}
+
+
+@pytest.mark.parametrize(
+    "habits", [{}, NIGHTS, NIGHTS | {"stays_by_arrival": "5,6,7,8; 1,2,3,6; 1,2,3,5; 10,11,12,14"}]
+)
+def test_the_worst_simulated_hour_is_the_plans(town, habits):
+    planned = plan(town.replace(years=1, evs_per_km2=200, **habits))
+    result = simulate(planned, days=500, runs=8, workers=1)
+    rejection = planned.summary["years"][0]["rejection"]
+    assert rejection > 0.05
+    assert result.table["rejection_planned"].max() == pytest.approx(rejection)
+    assert result.table["rejection"].max() == pytest.approx(rejection, abs=0.01)
+
+
+@pytest.mark.parametrize("stays", ["study", "exponential"])
+def test_simulated_stays_depend_on_the_hour_of_arrival(town_plan, stays):
+    """All come at 6:00 for one or three hours, or at 18:00 for ten."""
+    roomy = evaluate(town_plan, town_plan.stations(2030)[["geometry"]].assign(chargers=24))
+    hours = [1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0] * 2
+    habits = {"stays_by_arrival": "1,3; 10,10", "hourly_shares": np.roll(hours, 6).tolist()}
+    roomy.study = roomy.study.replace(stay_high_h=6, stay_low_h=6, **habits)
+    table = simulate(roomy, year=2030, stays=stays, days=100, workers=1).table
+    present = table["kw"] / 11 / table["requests_planned"][6]
+    hour = np.array([8, 12, 23])
+    tails = sum(
+        np.exp(-((hour - come) % 24) / mean) / (1 - np.exp(-24 / mean)) for come, mean in ((6, 2), (18, 10))
+    )
+    assert list(present[hour]) == pytest.approx([0.5, 0, 1] if stays == "study" else tails, abs=0.03)
+
+
 def test_requests_that_reach_no_station_are_lost(town_plan, tmp_path):
     nothing = evaluate(town_plan, town_plan.stations(2030)[["geometry"]].assign(chargers=0))
     result = simulate(nothing, days=2, runs=2, workers=1)
