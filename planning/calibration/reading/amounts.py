@@ -12,6 +12,7 @@ from planning.calibration.reading.hints import HOURS_IN
 from planning.calibration.reading.words import spaced
 
 MAX_KWH = 150  # more is a fault of the meter
+LEAST_KWH = MAX_KWH / 1000  # so that no number is a usual session both in Wh and in kWh
 UNITS = {
     "s": "s|secs?|second[es]*|sek|sekunden?",
     "min": "m|mn|mins?|minute[sn]?",
@@ -39,15 +40,15 @@ def read_kwh(cells: Sequence[str], name: str) -> tuple[Floats, str]:
     Where the decimal mark or the unit is not shown, the readings differ a thousandfold, and only one gives
     sessions of a car's size.
     """
-    stated = re.search(r"\bk?wh\b", spaced(f"{name} {' '.join(cells[:20])}"))
+    stated = re.search(r"\b(k ?)?wh\b", spaced(f"{name} {' '.join(cells[:20])}"))
     units = {"kWh": 1, "Wh": 1000}
     readings = [
         (values / divisor, unit)
         for values in (read_numbers(cells, mark) for mark in ".,")
         for unit, divisor in units.items()
-        if not stated or stated[0] == unit.lower()
+        if not stated or bool(stated[1]) == (unit == "kWh")
     ]
-    return max(readings, key=lambda one: int(((one[0] > MAX_KWH / 1000) & (one[0] <= MAX_KWH)).sum()))
+    return max(readings, key=lambda one: int(((one[0] > LEAST_KWH) & (one[0] <= MAX_KWH)).sum()))
 
 
 def unit_of_time(name: str) -> str | None:

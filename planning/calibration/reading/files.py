@@ -45,7 +45,7 @@ def load_log(
         columns = choose(frame.head(SAMPLE_ROWS).map(_text))
         return columns, pd.DataFrame({role: frame[name].map(_text) for role, name in columns.items()})
     data = decode(read_bytes(path, label), label, hints.encoding, log).encode(errors="replace")
-    if re.match(rb"\s*(\{|\[\s*[{\]])", data):
+    if path.suffix.lower().endswith(("json", "jsonl")) or re.match(rb"\s*(\{|\[\s*[{\]])", data):
         return _from_json(data, label, choose)
     try:
         return _from_table(data, label, hints, choose)

@@ -1,5 +1,7 @@
 """The usable sessions of one kind of charger, from any number of logs."""
 
+import unicodedata
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,8 +15,8 @@ from geo.reading.cells import key
 from geo.reading.files import label_of, local_path
 from geo.reading.options import split_source
 from geo.reading.rows import Rows
-from geo.words import listed, some
-from planning.calibration.reading.amounts import MAX_KWH, read_kwh
+from geo.words import counted, listed, some
+from planning.calibration.reading.amounts import LEAST_KWH, MAX_KWH, read_kwh
 from planning.calibration.reading.classes import UNCLEAR, classes_by_power, classes_of
 from planning.calibration.reading.dates import LONGEST_H
 from planning.calibration.reading.files import SUFFIXES, load_log
@@ -54,6 +56,8 @@ def read_sessions(logs: Sequence[str | Path], hints: Hints, log: Log) -> Session
     rows.keep(~_repeated(rows.frame), "repeated")
     charger_class = _keep_class(rows, hints, log)
     rows.report(log)
+    if 0 < (blank := int(rows.frame["kwh"].isna().sum())) < len(rows.frame):
+        log.note(f"{counted(blank, 'session')} with no readable energy: only the times are used.")
     table = rows.frame[["start_h", "stay_h", "kwh", "site"]].reset_index(drop=True)
     return Sessions(table, charger_class, [path.name for path, _ in files], dict(rows.dropped))
 
@@ -76,6 +80,11 @@ def _read(path: Path, sheet: str | None, hints: Hints, log: Log) -> Rows:
     kwh, unit = np.full(len(cells), np.nan), ""
     if "energy" in cells:
         kwh, unit = read_kwh(cells["energy"].tolist(), columns["energy"])
+        if 2 * (kwh > LEAST_KWH).sum() < (kwh > 0).sum():
+            raise InputError(
+                f"{label}: read as {unit}, most of '{columns['energy']}' is too little to charge a car. "
+                f"Correct the unit in its name, or name another column with {flag('energy')}."
+            )
     used = [
         f"{role.replace('_', ' ')} '{name}'" + f" in {unit}" * (role == "energy")
         for role, name in columns.items()
@@ -113,11 +122,15 @@ def _drop_faults(rows: Rows, log: Log) -> None:
 
 
 def _site_names(cells: pd.Series) -> np.ndarray:
-    """Give the spellings of one name its first."""
+    """Give a site one name, however it is spelt, and with or without its town after a comma."""
     codes, distinct = pd.factorize(cells.to_numpy())
-    first: dict[str, str] = {}
-    names = [first.setdefault(name.casefold(), name) for name in (" ".join(one.split()) for one in distinct)]
-    return np.asarray(np.array([name or NO_SITE for name in names], dtype=object)[codes])
+    names = [unicodedata.normalize("NFC", " ".join(one.split())) or NO_SITE for one in distinct]
+    first = {name.casefold(): name for name in reversed(names)}
+    with_town = defaultdict(list)
+    for folded, name in first.items():
+        with_town[folded.rpartition(",")[0]].append(name)
+    first |= {short: long[0] for short, long in with_town.items() if len(long) == 1}
+    return np.asarray(np.array([first[name.casefold()] for name in names], dtype=object)[codes])
 
 
 def _repeated(frame: pd.DataFrame) -> pd.Series:

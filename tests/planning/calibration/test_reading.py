@@ -201,6 +201,7 @@ def half_swapped(times):
         ({"start": START, "kwh": KWH}, {}, "--end-field or --duration-field"),
         ({"start": START, "duration": SECONDS}, {}, "--duration-unit"),
         ({"start": START, "end": END, "Energy (kWh)": WH}, {}, "above 150 kWh"),
+        ({"start": START, "end": END, "Energy (Wh)": KWH.round(1)}, {}, "too little to charge a car"),
         (PLAIN, {"fields": {"site": "nowhere"}}, "'nowhere' was not found"),
         (PLAIN | {"Badge": 1}, {"fields": {"site": "badge"}}, "identify people"),
         (PLAIN | {"Plug": "CCS"}, {"charger_class": "ac"}, "no AC session"),
@@ -248,6 +249,12 @@ def test_overlapping_exports_count_once_but_twins_in_a_coarse_log_twice(tmp_path
     assert_true(read(tmp_path))
     twins = saved(tmp_path / "twins.csv", pd.concat([TRUE, TRUE]).assign(kwh=10))
     assert len(read(twins, twins).table) == 2 * len(TRUE)
+
+
+def test_a_renamed_site_stays_one(tmp_path):
+    names = ["Mill St, Perth", " mill  st", "Cafe\u0301", "Café", "Square", "Square, Alyth", "Square, Crieff"]
+    sessions = read(saved(tmp_path / "log.csv", TRUE.head(7).assign(site=names, kwh=1)))
+    assert list(sessions.table["site"]) == ["Mill St, Perth"] * 2 + ["Café"] * 2 + names[4:]
 
 
 def test_one_class_is_taken_from_a_mixed_log(tmp_path):
@@ -301,7 +308,7 @@ def test_durations():
     ("cells", "name"),
     [
         (["5.664", "12.500"], "kWh"),
-        (["5,664", "12,500"], "kWh"),
+        (["5,664", "12,500"], "Energy (k Wh)"),
         (["5.664", "12.500"], "Energie (Wh)"),
         (["5 664", "12 500"], "Energy"),
         (["5,664 kWh", "12,5 kWh"], "Energy"),
