@@ -10,6 +10,7 @@ from planning.station.events import HIGH, LOW, start_times
 from planning.station.queue import Queue
 from planning.study.settings import Study
 from planning.whatif.runs.job import Result
+from planning.whatif.simulation.power import Power
 
 NOWHERE = -1
 
@@ -32,6 +33,7 @@ class Days:
     stranded: Floats
     price: Floats
     staying: Floats
+    power: Power | None = None
 
     @property
     def margin(self) -> int:
@@ -79,7 +81,7 @@ def simulate_days(days: Days, run: int) -> Result:
         these = served & (priority == kind)
         sums[f"served_{name}"] = np.bincount(hour[these], minlength=24)
         sums[f"waited_{name}"] = np.bincount(hour[these], (start - time)[these], 24)
-    return sums
+    return sums | (days.power.sums(run, station, start, stay, begin, end) if days.power else {})
 
 
 def _unit_stays(days: Days, count: int, rng: np.random.Generator) -> Floats:

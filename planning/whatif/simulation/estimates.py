@@ -9,10 +9,12 @@ from scipy.special import stdtrit
 
 from geo.arrays import Floats
 from planning.api.plan import Plan
+from planning.equipment.sessions import peak_kw
 from planning.record.restore import station_places
 from planning.station.queue import ratio
 from planning.whatif.runs.job import Result
 from planning.whatif.simulation.days import Days
+from planning.whatif.simulation.power import hourly_power, station_power
 
 LEVEL = 0.95
 SHARES = ("rejection", "utilisation")
@@ -25,6 +27,9 @@ class Estimates:
 
     Each figure X comes with ``X_lower`` and ``X_upper``, its 95% confidence interval, and with ``X_planned``,
     the planner's queue for that hour. A figure with nothing to average is NaN.
+
+    Where new chargers have generators or batteries, ``table`` has their mean kW from each source, such as
+    ``grid_kw``, and ``stations`` the share of the energy that is ``unserved``.
     """
 
     plan: Plan
@@ -44,7 +49,7 @@ class Estimates:
     def table(self) -> pd.DataFrame:
         """A row for each hour of the day, for the whole city."""
         columns = _estimates(self._of_city(self._simulated), self._of_city(self._planned))
-        return pd.DataFrame({"hour": np.arange(24)} | columns)
+        return pd.DataFrame({"hour": np.arange(24)} | columns | hourly_power(self._simulated))
 
     @cached_property
     def day(self) -> dict[str, float]:
@@ -56,6 +61,7 @@ class Estimates:
     def stations(self) -> pd.DataFrame:
         """A row for each station, over the whole day. Its rejection is that of its own requests."""
         columns = _estimates(self._of_stations(self._simulated), self._of_stations(self._planned))
+        columns |= station_power(self._simulated)
         return station_places(self.plan, self.plan.years.index(self.year)).assign(**columns)
 
     def _of_city(self, sums: Result) -> Ratios:
@@ -65,7 +71,7 @@ class Estimates:
             "wait_high": (sums["waited_high"], sums["served_high"]),
             "wait_low": (sums["waited_low"], sums["served_low"]),
             "price": (sums["paid"], sums["served"]),
-            "kw": (sums["busy"] * self.plan.study.charger_kw, sums["hours"]),
+            "kw": (sums["busy"] * peak_kw(self.plan.study), sums["hours"]),
             "utilisation": (sums["busy"], sums["hours"] * self._days.chargers.sum()),
         }
 

@@ -26,6 +26,7 @@ from planning.whatif.runs.job import Result
 from planning.whatif.runs.runner import Runner, require_count
 from planning.whatif.simulation.days import Days, simulate_days
 from planning.whatif.simulation.estimates import Estimates
+from planning.whatif.simulation.power import Power
 
 MAX_EVENTS = 20_000_000  # in one run, at about 100 bytes each
 USUAL_STAY_CV, MAX_STAY_CV = 0.6, 5.0
@@ -90,6 +91,7 @@ def simulate(
     table = None if steady else relative_stays(study)
     law = "exponential" if stays == "study" and table is None else stays
     setup = _setup(study, asked, solved, days, *_stays(law, table, stay_cv))
+    setup = replace(setup, power=Power.of(plan, year))
     if (events := setup.hours * max(setup.requests.sum() / 24, len(setup.chargers), 1)) > MAX_EVENTS:
         raise InputError(
             f"A run of {days:,} days, with {2 * setup.margin:,} more for the queues to settle, has about "

@@ -3,11 +3,14 @@
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from matplotlib.axes import Axes
 
+from planning.equipment.dispatch import SOURCES
 from planning.look.colours import BLUE, VERMILION
 from planning.output.tables import write_csv
 from planning.pages.axes import as_amounts, as_shares, draw_target
+from planning.pages.sources import stack_sources
 from planning.whatif.simulation.estimates import Estimates
 from planning.whatif.whatif_page import Charts, write_page
 
@@ -25,7 +28,24 @@ FIGURES = {
 def charts(result: Estimates) -> Charts:
     """Return each drawing with its caption. Where nobody can wait, waits are left out."""
     places = {"wait_high": result.plan.study.waiting_high, "wait_low": result.plan.study.waiting_low}
-    return {partial(draw_hours, name): FIGURES[name][1] for name in FIGURES if places.get(name) != 0}
+    drawn: Charts = {partial(draw_hours, name): FIGURES[name][1] for name in FIGURES if places.get(name) != 0}
+    if "grid_kw" in result.table:
+        drawn[draw_sources] = (
+            "The mean power for the new chargers and their batteries, with the runs spread over the seasons. "
+            "A car draws only until it has its energy, and what passes through a battery shows twice. "
+            "No station fails to deliver more than "
+            f"{result.stations['unserved'].fillna(0).max():.1%} of its energy."
+        )
+    return drawn
+
+
+def draw_sources(axes: Axes, result: Estimates) -> None:
+    """Where the new chargers' power comes from through the day."""
+    stack_sources(axes, np.arange(25.0), {name: result.table[f"{name}_kw"].to_numpy() for name in SOURCES})
+    as_amounts(axes.yaxis)
+    axes.set(title="Power by source, kW", xlabel="Hour", ylim=(0, 1.22 * axes.get_ylim()[1]))
+    if axes.patches:
+        axes.legend(loc="upper left", ncols=5, columnspacing=0.8, handlelength=0.8, fontsize=8)
 
 
 def draw_hours(name: str, axes: Axes, result: Estimates) -> None:
