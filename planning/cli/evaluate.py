@@ -71,7 +71,7 @@ def _figures(summary: dict[str, Any], study: Study) -> dict[str, str]:
         "Stations": f"{years[-1]['stations']:,}",
         "Chargers": f"{years[-1]['chargers']:,}",
         "DG kW needed": f"{years[-1]['dg_kw']:,.0f}",
-        "Total cost": f"{summary['total_cost']:,.0f}",
+        "Total cost": money(summary["total_cost"], study.currency),
         "Present cost": money(summary["present_cost"], study.currency),
         "Turned away, worst year": share(max(year["rejection"] for year in years), most=study.max_rejection),
         "In reach, worst year": share(min(year["access"] for year in years), least=study.min_access),

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from geo.words import share
+from geo.words import money, share
 from planning.study.settings import Study
 
 VARIED = {
@@ -53,7 +53,7 @@ class Comparison:
         tried = f"{self._shown(met.min())} is the smallest that" if len(met) else "none"
         return (
             f"The smallest budget found that meets the rejection and access targets is "
-            f"{self.required_budget:,}{caveat}. "
+            f"{money(self.required_budget, self.study.currency, up=True)}{caveat}. "
             f"Of the budgets tried, {tried} meets all targets."
         )
 

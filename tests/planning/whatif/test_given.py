@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from geo.errors import InputError
+from geo.words import money
 from planning import Study, evaluate, plan, read_plan
 from planning.cli.main import main
 
@@ -225,5 +226,5 @@ def test_writing_into_the_plans_folder_loses_nothing_and_can_be_repeated(folder,
     assert {file.name: file.read_bytes() for file in (folder / "original-1").iterdir()} == before
     printed = capsys.readouterr()
     assert "original-1" in printed.err
-    assert f"{read_plan(folder / 'original-1').total_cost:,.0f}" in printed.out
+    assert money(read_plan(folder / "original-1").total_cost, "USD") in printed.out
     assert same_scores(evaluate(folder, folder / "plan.gpkg"), read_plan(folder))

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from geo.errors import InputError
+from geo.words import money
 from planning import plan, sweep
 from planning.whatif.sweep.sweep import best_affordable
 
@@ -21,7 +22,7 @@ def test_the_smallest_budget_meets_the_targets_and_less_does_not(town, method):
     assert (table["total_cost"] <= table["value"] + 1e-4).all()
     assert list(table["targets_met"]) == list(table["value"] >= result.required_budget)
     assert plan(study.replace(budget=result.required_budget)).targets_met
-    assert f"{result.required_budget:,}" in result.finding
+    assert money(result.required_budget, "USD", up=True) in result.finding
 
 
 @given(st.lists(st.tuples(st.integers(0, 50), st.floats(0, 1), st.integers(0, 5)), min_size=1, max_size=8))
