@@ -11,7 +11,7 @@ FIXED_RANGE, EXPRESSIONS, REDRAW_ONLY = 0, 4, 5  # QGIS's own numbers
 
 
 def year_shown(last: int) -> str:
-    """Return an expression for the controller's year; while it is off, the plugin's ticked year or the last."""
+    """Return an expression for the controller's year, or else the plugin's ticked year or the last."""
     return f"coalesce(year(@map_start_time), @ticked_year, {last})"
 
 
