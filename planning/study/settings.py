@@ -40,6 +40,14 @@ def next_year() -> int:
     return date.today().year + 1
 
 
+def _has_own_prices(given: dict[str, Any]) -> bool:
+    fields = {name: Study.model_fields[name] for name in ("site_cost", "charger_cost")}
+    return all(
+        given.get(name) != field.get_default(call_default_factory=True, validated_data=given)
+        for name, field in fields.items()
+    )
+
+
 def _by_the_paper(given: dict[str, Any]) -> bool:
     return given.get("method") == "paper"
 
@@ -199,7 +207,6 @@ class Study(BaseModel):
     canopy_kw: float = supplies(
         3.0, "The most solar for each new charger's bay.", "kW", dc=6.0, ge=0, le=10_000)
 
-    currency: str = money("USD", "The currency of every price. The presets' own are in USD.", max_length=12)
     budget: float | None = money(None, "The most to spend in all, undiscounted.", ge=0, le=MAX_MONEY)
     yearly_budgets: Amounts | None = money(
         None, "The most to spend in a year: one amount, or one for each year.")
@@ -209,6 +216,9 @@ class Study(BaseModel):
         150.0, "The cost of a service line from a real network to a site.", "per m", ge=0, le=MAX_MONEY)
     charger_cost: float = money(
         6000.0, "The cost of one charger.", dc=150_000.0, paper=250.0, ge=0, le=MAX_MONEY)
+    currency: str = money(
+        "USD", "The currency of every price. The presets' own are in USD; with your own site_cost and "
+        "charger_cost it is blank.", unless=(_has_own_prices, ""), max_length=12)
     dg_cost_per_kw: float = money(
         1104.032, "The cost of distributed generation.", "per kW", ge=0, le=MAX_MONEY)
     upgrade_cost_per_kw: float | None = money(

@@ -21,7 +21,7 @@ def busy_day(plan: Record, station: pd.Series) -> dict[str, Any]:
     """Simulate a year at one of `powered_stations`, and draw a day on which its battery works hard."""
     load, flows = year_at(plan.study, station, sun_in(plan.layers))
     given = np.bincount(load.hour // 24, load.span_h * flows["battery"], DAYS)
-    day = int(np.argsort(-given, kind="stable")[min(BUSIER_DAYS, np.count_nonzero(given) // 2)])
+    day = int(np.argsort(-given, kind="stable")[min(BUSIER_DAYS, int(np.count_nonzero(given)) // 2)])
     spans = (load.hour // 24 == day) & (load.span_h > 1e-9)
     edges = np.append(0, np.cumsum(load.span_h[spans]))
     return {

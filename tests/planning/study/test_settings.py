@@ -72,3 +72,9 @@ def test_drivers_pool_only_with_the_papers_preset_and_method():
     assert is_pooled(Study(method="paper", driver_choice="pooled"))
     assert not is_pooled(Study(preset="paper"))
     assert not is_pooled(Study(method="paper"))
+
+
+def test_a_citys_own_prices_are_not_called_dollars():
+    own = {"site_cost": 9000, "charger_cost": 4000}
+    studies = Study(), Study(charger_cost=4000), Study(**own), Study(**own, currency="EUR")
+    assert [study.currency for study in studies] == ["USD", "USD", "", "EUR"]
