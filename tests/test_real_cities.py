@@ -44,7 +44,16 @@ CITIES = {  # the files, the flags, and the chargers that stand before the plan
 }
 
 
-@pytest.mark.parametrize(("files", "flags", "existing"), CITIES.values(), ids=CITIES)
+SMALL = ("built-in", "weak dc", "Piedmont")
+
+
+@pytest.mark.parametrize(
+    ("files", "flags", "existing"),
+    [
+        pytest.param(*case, id=name, marks=[] if name in SMALL else pytest.mark.long)
+        for name, case in CITIES.items()
+    ],
+)
 def test_a_city_plans_with_no_fault_and_meets_its_targets(
     shared, check_plan, tmp_path, files, flags, existing
 ):
@@ -69,6 +78,7 @@ def planned(shared, check_plan, folder, files, *flags):
     return read_plan(folder)
 
 
+@pytest.mark.long
 def test_seattle_plans_on_its_car_parks_and_says_which_districts_need_more(shared, check_plan, tmp_path):
     files = SEATTLE | {
         "roads": ARTERIALS["roads"],
@@ -84,6 +94,7 @@ def test_seattle_plans_on_its_car_parks_and_says_which_districts_need_more(share
     assert {miss["cause"] for miss in missed} == {"sites"}
 
 
+@pytest.mark.long
 def test_every_neighbourhood_of_pittsburgh_gets_its_floor(shared, check_plan, tmp_path):
     files = PITTSBURGH | {"districts": PITTSBURGH["demand"]}
     flags = ("--demand-field=population", "--district-field=hood", "--min-district-access=0.5")
@@ -114,6 +125,7 @@ def test_sites_on_one_bus_of_oberrhein_share_its_headroom(shared, check_plan, tm
     assert max(net.res_line["loading_percent"].max(), net.res_trafo["loading_percent"].max()) <= 100.001
 
 
+@pytest.mark.long
 def test_dundee_keeps_within_its_substations_headroom(shared, check_plan, tmp_path):
     files = {
         "boundary": "dundee/wards.json",

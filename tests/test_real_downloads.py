@@ -11,6 +11,7 @@ from planning.cli.main import main
 QUICK = ["--start-year=2030", "--years=1", "--effort=0.02", "--strict"]
 
 
+@pytest.mark.long
 def test_overtures_roads(shared, check_plan, tmp_path):
     folder = shared / "data" / "overture"
     inputs = [f"--boundary={folder / 'boulder_boundary.json'}", f"--roads={folder / 'boulder.parquet'}"]
@@ -24,6 +25,7 @@ def test_overtures_roads(shared, check_plan, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::PendingDeprecationWarning:rasterio")
+@pytest.mark.long
 def test_a_population_raster(shared, check_plan, tmp_path):
     raster, moroni = shared / "data" / "rasters" / "comoros_worldpop.tif", tmp_path / "moroni.gpkg"
     boundary = Area.disk(1.5, longitude=43.26, latitude=-11.70).to_frame()

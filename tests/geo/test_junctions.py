@@ -65,5 +65,5 @@ def test_order_direction_and_repeats_do_not_matter(placed, town):
 
 
 def test_motorways_alone_are_refused(placed, town):
-    with pytest.raises(InputError, match="No road that can take"):
+    with pytest.raises(InputError, match=r"motorways take no station.*--sites"):
         build_road_graph(placed(MAIN, can_host=[False]), town)

@@ -6,6 +6,7 @@ import sys
 import time
 
 import psutil
+import pytest
 from real_qgis import Qgis
 
 
@@ -36,6 +37,7 @@ def first_use(plugin_zip, boundary, out):
     }  # fmt: skip
 
 
+@pytest.mark.long
 def test_from_the_zip_to_a_plan_of_pittsburgh(tmp_path, plugin_zip, shared, need):
     qgis, out = Qgis(tmp_path / "QGIS für Zoë", need), tmp_path / "my plan"
     boundary = shared / "data" / "pittsburgh" / "City_Boundary.shp"

@@ -1,6 +1,7 @@
 """A planner's session on a real city, with nothing but the dialogs."""
 
 import geopandas as gpd
+import pytest
 import shapely
 
 from planning import read_plan
@@ -47,6 +48,7 @@ def plan_keep_exclude_and_plan_again(data, out):
     }
 
 
+@pytest.mark.long
 def test_seattle_is_planned_again_around_five_kept_stations_and_a_park(qgis, shared, tmp_path, check_plan):
     seen = qgis.call(plan_keep_exclude_and_plan_again, data=shared / "data", out=tmp_path)
     first, second = (read_plan(tmp_path / name).stations(2030) for name in ("first", "second"))

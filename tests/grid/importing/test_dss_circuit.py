@@ -259,7 +259,7 @@ def test_a_part_of_a_model_is_refused(read, tmp_path, text):
         ("13Bus/IEEE13Nodeckt.dss", 0.002),
         ("34Bus/ieee34Mod1.dss", 0.001),
         ("123Bus/IEEE123Master.dss", 0.001),
-        ("8500-Node/Master.dss", 0.005),
+        pytest.param("8500-Node/Master.dss", 0.005, marks=pytest.mark.long),
     ],
 )
 def test_ieee_feeders_match_the_mean_of_their_three_phases(read, shared, name, within_pu):

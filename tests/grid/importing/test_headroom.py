@@ -119,7 +119,7 @@ def test_too_large_an_island_is_refused(read, net, monkeypatch):
         ("grids/mv_oberrhein.json", 0.95),
         ("grids/lv_schutterwald.json", 0.9),
         ("feeders/34Bus/ieee34Mod1.dss", 0.95),
-        ("feeders/8500-Node/Master.dss", 0.95),
+        pytest.param("feeders/8500-Node/Master.dss", 0.95, marks=pytest.mark.long),
     ],
 )
 def test_real_feeders_have_the_headroom_that_a_plan_may_use(read, shared, name, min_voltage_pu):

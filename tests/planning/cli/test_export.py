@@ -4,6 +4,7 @@ import pandapower as pp
 import pytest
 
 from grid import read_network
+from planning import read_plan
 from planning.cli.main import main
 
 
@@ -26,7 +27,11 @@ def solved_export(folder, file, step):
     charging_kw = 1000 * net.load.loc[net.load["name"] == "chargers", "p_mw"].sum()
     assert charging_kw == pytest.approx(row["chargers"] * summary["assumptions"]["charger_kw"])
     assert charging_kw > 0
-    assert 1000 * net.sgen["p_mw"].sum() == pytest.approx(row["dg_kw"])
+    planned = read_plan(folder)
+    peak_kw = planned.stations(row["year"]).set_index("bus_id")["chargers"] * planned.study.charger_kw
+    dg_kw = planned.dg(row["year"]).set_index("bus_id")["kw"]
+    running_kw = dg_kw.clip(upper=peak_kw[dg_kw.index])  # a whole generator may be partly idle
+    assert 1000 * net.sgen["p_mw"].sum() == pytest.approx(running_kw.sum())
     assert net.res_bus["vm_pu"].min() == pytest.approx(row["min_voltage_pu"], abs=1e-5)
     assert loading == pytest.approx(row["max_loading"], abs=1e-4)
     return net.res_bus["vm_pu"].min(), loading
@@ -66,7 +71,7 @@ def test_bad_arguments_change_nothing(folder, monkeypatch, capsys, arguments, me
 @pytest.mark.parametrize(
     ("network", "settings", "limits"),
     [
-        ("grids/mv_oberrhein.json", ["--evs", "40000"], (0.95, 1)),
+        pytest.param("grids/mv_oberrhein.json", ["--evs", "40000"], (0.95, 1), marks=pytest.mark.long),
         ("feeders/123Bus/IEEE123Master.dss", ["--network-unit", "ft"], (0.95, 1)),
         ("grids/lv_schutterwald.json", [], (0.86899, 1.47526)),
     ],

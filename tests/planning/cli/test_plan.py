@@ -63,7 +63,8 @@ def test_progress_goes_to_standard_error(tmp_path, capsys, monkeypatch, style):
     assert said.out.startswith("Year")
     assert ("Writing grid.gpkg" in said.err) == (style != "none")
     if style == "json":
-        assert all(0 <= event["done"] <= event["total"] for event in map(json.loads, said.err.splitlines()))
+        steps = [event for event in map(json.loads, said.err.splitlines()) if event["event"] == "progress"]
+        assert {0 <= step["done"] <= step["total"] for step in steps} == {True}
     assert {"boundary", "roads", "buses", "lines"} <= set(pyogrio.list_layers(tmp_path / "grid.gpkg")[:, 0])
 
 
@@ -74,8 +75,8 @@ def test_progress_goes_to_standard_error(tmp_path, capsys, monkeypatch, style):
         (["missing.toml"], "missing.toml"),
         (["--boundary", "empty.gpkg"], "empty.gpkg"),
         (["--boundary", "area.gpkg", "--roads", "far.gpkg"], "far.gpkg"),
-        (["--budget", "-5"], "budget is '-5', but should be greater than or equal to 0"),
-        (["--budget", "-5e6"], "budget is '-5e6', but should be greater than or equal to 0"),
+        (["--budget", "-5"], "budget is -5.0, but should be greater than or equal to 0"),
+        (["--budget", "-5e6"], "budget is -5000000.0, but should be greater than or equal to 0"),
         (["--budgte", "5"], "Did you mean --budget?"),
         (["--years"], "--years: expected one argument"),
         (["--network-origin", "-500,40"], "network_origin"),

@@ -1,6 +1,8 @@
 import base64
 import re
 
+import pytest
+
 from planning import Study, plan, read_plan, stress
 
 PAGES = ["map.html", "map_2030.png", "map_2031.png", "map_2032.png", "report.html"]
@@ -32,6 +34,7 @@ def test_a_plan_of_format_1_gives_every_page(format_1, tmp_path, visit):
     assert "placed afresh" in tab.page.locator("body").inner_text()
 
 
+@pytest.mark.long
 def test_pittsburghs_map_is_small_enough_to_mail(shared):
     data = shared / "data" / "pittsburgh"
     study = Study(boundary=data / "City_Boundary.shp", roads=data / "Pittsburgh_Roads.shp", effort=0.01)

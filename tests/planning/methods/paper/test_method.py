@@ -181,6 +181,7 @@ def test_an_imported_grid_keeps_its_limits(shared, budget):
 
 
 @pytest.mark.parametrize("city", ["paper", "Pittsburgh"])
+@pytest.mark.long
 def test_the_independent_checker_finds_no_fault(shared, check_plan, tmp_path, city):
     folder = shared / "data/pittsburgh"
     real = {"boundary": folder / "City_Boundary.shp", "roads": folder / "Pittsburgh_Roads.shp"}
