@@ -9,7 +9,7 @@ import pytest
 import settings_page
 
 import geo
-from planning import read_plan
+from planning import Study, read_plan
 from planning.cli.main import main
 
 ROOT = Path(__file__).parents[1]
@@ -51,8 +51,15 @@ def test_the_walkthrough_runs_word_for_word(tmp_path, monkeypatch):
     assert {*fields, *full.summary, *full.summary["years"][0], *full.schedule} <= described
 
 
-def test_the_settings_page_is_current():
-    assert settings_page.PAGE.read_text(encoding="utf-8") == settings_page.page()
+def test_the_settings_page_is_current_and_names_every_setting():
+    page = settings_page.PAGE.read_text(encoding="utf-8")
+    assert page == settings_page.page()
+    assert set(Study.model_fields) <= set(re.findall(r"`(\w+)`", page.partition("\n## ")[2]))
+
+
+def test_the_readme_leads_to_every_page():
+    linked = set(re.findall(r"\]\(docs/([\w-]+\.md)", PAGES[0].read_text(encoding="utf-8")))
+    assert linked == {page.name for page in PAGES[1:]}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -8,24 +8,31 @@ from planning.study.settings import SETTINGS
 PAGE = Path(__file__).parents[2] / "docs" / "settings.md"
 HEAD = """# Settings
 
-Each setting is a key of the study file, a keyword of `Study`, and a flag with hyphens: `max_dg_kw` is
+This page lists every setting with its defaults. `chargegrid plan --help-all` gives the meaning and range of
+each, and `chargegrid init --all` prints the same as a study file.
+
+A setting is a key of the study file, a keyword of `Study`, and a flag with hyphens: `max_dg_kw` is
 `--max-dg-kw`. Flags win over the file, whose paths are relative to it. `none` unsets a setting, and a flag
-takes a list with commas. `chargegrid init` prints a file to start from.
+takes a list with commas.
 
-Numbers may be typed as `8,000,000`, `8 000 000`, `7,4` or, for a share, `90%`; choices in any letter case.
-In a list, a semicolon or a comma and a space always parts two numbers. A value that could mean two things,
-such as `--evs 400,500` or `4.000`,
-gives a warning that says how it was read, or is refused with what to type.
+Numbers may be typed as `8,000,000`, `8 000 000`, `7,4` or, for a share, `90%`. In a list, a semicolon or a
+comma and a space always parts two numbers. A value that could mean two things, such as `--evs 400,500`, gets
+a warning that says how it was read, or is refused.
 
-The default is the `ac` preset's; the next column has what the other presets change. Money has no currency.
+The default is the `ac` preset's. Prices are in US dollars, and `currency` converts nothing: to plan in
+other money, replace every price that the plan uses.
 
 | Defaults | Source |
 | --- | --- |
-| `charger_cost` under `ac` and `dc` | NREL's inputs for the levelised cost of charging, 2020, in US dollars |
-| Hours, stays and energy under `ac` | [Public logs](drivers.md) of Perth & Kinross and of Boulder |
-| Hours, mean stay and energy under `dc` | 1,878 sessions at one Swiss fast-charging station (DESL-EPFL) |
-| `dg_cost_per_kw`, and most of the `paper` preset | [The paper](paper.md) |
+| `charger_cost` under `ac` and `dc` | NREL's inputs for the levelised cost of charging, 2020 |
+| Hours of arrival; stays and energy under `ac` and `dc` | [Public logs](drivers.md) |
+| `dg_cost_per_kw` `max_rejection` `clusters` `price_slope` `divert_share` | [The paper](paper.md) |
+| Most of the `paper` preset | The paper |
 | All others | Assumptions |
+
+Some defaults follow other settings. The paper's method takes a steady `peak`, and generators and upgrades of
+any size. Naming `upgrade` in `supply` prices it as under `dc`. With your own `site_cost` and `charger_cost`,
+`currency` is blank.
 """
 
 
@@ -41,28 +48,27 @@ def shown(value):
     return f"{value:.7g}" if isinstance(value, float) else str(value)
 
 
+def row(setting):
+    usual = setting.defaults["ac"]
+    default = shown(usual)
+    if setting.unit and usual is not None:
+        default += f" {setting.unit}"
+    if choices := [choice for choice in setting.choices if choice != default]:
+        default += f" (or {', '.join(choices)})"
+    others = [f"`{name}` {shown(value)}" for name, value in setting.defaults.items() if value != usual]
+    return f"| `{setting.name}` | {default} | {', '.join(others) * (setting.name != 'preset')} |"
+
+
 def page():
     lines = [HEAD.rstrip()]
-    for section, settings in groupby(SETTINGS.values(), lambda one: one.section):
-        lines += [
-            "",
-            f"## {section}",
-            "",
-            "| Setting | Default | Presets | Meaning | Allowed |",
-            "| --- " * 5 + "|",
-        ]
-        for one in settings:
-            usual = one.defaults["ac"]
-            others = [f"`{name}` {shown(value)}" for name, value in one.defaults.items() if value != usual]
-            meaning = one.help + (f" Unit: {one.unit}." if one.unit else "")
-            cells = [
-                f"`{one.name}`",
-                shown(usual),
-                ", ".join(others) * (one.name != "preset"),
-                meaning,
-                one.allowed,
-            ]
-            lines.append(f"| {' | '.join(cells)} |")
+    for section, group in groupby(SETTINGS.values(), lambda one: one.section):
+        settings = list(group)
+        unset = [one for one in settings if all(value is None for value in one.defaults.values())]
+        lines += ["", f"## {section}"]
+        if rows := [row(one) for one in settings if one not in unset]:
+            lines += ["", "| Setting | Default | Other presets |", "| --- | --- | --- |", *rows]
+        if unset:
+            lines += ["", "Unset by default: " + ", ".join(f"`{one.name}`" for one in unset) + "."]
     return "\n".join(lines) + "\n"
 
 
