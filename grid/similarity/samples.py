@@ -50,7 +50,7 @@ def topology(grid: Grid) -> nx.Graph:
     return nx.Graph(grid.ends.tolist())
 
 
-def sample_feeders(sizes: Iterable[int], first_seed: int) -> Iterator[Sample]:
+def sample_feeders(sizes: Iterable[int], first_seed: int, *, road_km_per_km2: float) -> Iterator[Sample]:
     """Generate one feeder of each size, each in a Poisson city of its own, from consecutive seeds.
 
     A seed is passed over if its grid comes out as several feeders, as when its few roads do not meet.
@@ -61,7 +61,7 @@ def sample_feeders(sizes: Iterable[int], first_seed: int) -> Iterator[Sample]:
         area = Area.disk(math.sqrt(buses / BUSES_PER_KM2 / math.pi))
         design = GridDesign(kv=usual.kv * math.ceil(buses / BUSES_AT_USUAL_KV), feeder_buses=buses)
         for seed in seeds:
-            roads = poisson_road_graph(area, seed=seed)
+            roads = poisson_road_graph(area, km_per_km2=road_km_per_km2, seed=seed)
             grid, roads = generate_grid(area, roads, {0: buses}, design=design, seed=seed)
             if len(grid.lines) == buses - 1:
                 shortest = csgraph.minimum_spanning_tree(possible_links(roads, BusRoads.of(roads, grid.xy)))

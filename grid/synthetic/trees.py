@@ -8,6 +8,8 @@ from geo.arrays import Floats, Ints, compiled
 
 # A line costs its length times (buses that it feeds) ** TRUNK_EXPONENT, which gives a trunk with laterals.
 # Each line beyond a bus's drawn degree costs SURPLUS_COST times the feeder's usual line length.
+# These two and the source's place were chosen by grid search for similarity to IEEE 123, on the default
+# roads with seeds 1000 to 1199.
 TRUNK_EXPONENT = 0.3
 SURPLUS_COST = 1.5
 SWEEPS = 40
@@ -18,6 +20,9 @@ def feeder_tree(
     links: sparse.csr_array, source: int, target: Ints, rng: np.random.Generator
 ) -> tuple[Ints, Ints, Floats]:
     """Choose lines among ``links``, a connected symmetric matrix of lengths, for the degrees ``target``.
+
+    No radial tree can give every bus an independently drawn degree, so the draws are only targets. Between
+    two junctions, a branch takes a second line beside the first, so on sparse roads fewer of them are met.
 
     Returns the buses with parents before children, each one's parent (-1 at the source) and the length
     of the line from it.

@@ -36,7 +36,10 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
     log.progress("Done", 1, 1)
     rows = [[name, *(f"{score:.2f}" for score in row.values())] for name, row in result._score_table.items()]
     print_table([f"Similarity to {result._reference.name}", *map(str.capitalize, result.scores)], rows)
-    ratio = result.summary["length_ratio"]["mean"]
-    print(f"\nOn average, the lines are {ratio:.2f} times as long as the shortest tree by road.")
+    summary, ratio = result.summary, result.summary["length_ratio"]["mean"]
+    print(f"\nThe default roads have {summary['road_km_per_km2']:.1f} km per km².")
+    print(f"On them, the lines average {ratio:.2f} times the length of the shortest tree by road.")
+    if sparse := summary["sparse_roads"]:
+        print(f"The sparse roads are the paper preset's, with {sparse['road_km_per_km2']:.1f} km per km².")
     print(f"Written to {arguments.out / 'validation.html'}.")
     return 0

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,20 @@ from grid.similarity.samples import Sample
 from grid.synthetic.degrees import SHIFTS, DegreeLaw
 
 PAPER_SCORES = {"degree": 96.12, "betweenness": 98.86, "eigenvalues": 99.14, "diameter": 92.53, "mean": 96.66}
-GENERATED = "Generated feeders"
+ON_DEFAULT_ROADS, ON_SPARSE_ROADS = "Generated, default roads", "Generated, sparse roads"
+
+
+class OnSparseRoads(NamedTuple):
+    """The mean profile of feeders on the roads of the ``paper`` preset, and the last one's seed."""
+
+    road_km_per_km2: float
+    profile: Profile
+    last_seed: int
 
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """Generated feeders beside a real one.
+    """Generated feeders beside a real one. They stand on the default roads, unless a name says otherwise.
 
     Attributes
     ----------
@@ -38,6 +46,8 @@ class Scores:
     _example: Sample = field(repr=False)  # the first generated feeder
     _first_seed: int = field(repr=False)
     _fitted: bool = field(repr=False)  # whether the reference is IEEE 123, to which the generator was fitted
+    _road_km_per_km2: float = field(repr=False)
+    _sparse: OnSparseRoads | None = field(repr=False)  # only beside IEEE 123, as in the paper
 
     @cached_property
     def _profile(self) -> Profile:
@@ -57,8 +67,18 @@ class Scores:
     @cached_property
     def _score_table(self) -> dict[str, dict[str, float]]:
         """The scores of the generated feeders, and then of each baseline."""
-        others = {name: profile.scores(self._reference.profile) for name, profile in self._baselines.items()}
-        return {GENERATED: self.scores} | others
+        sparse = {ON_SPARSE_ROADS: self._sparse.profile} if self._sparse else {}
+        profiles = {ON_DEFAULT_ROADS: self._profile} | sparse | self._baselines
+        return {name: profile.scores(self._reference.profile) for name, profile in profiles.items()}
+
+    @property
+    def _sparse_summary(self) -> dict[str, float] | None:
+        if self._sparse is None:
+            return None
+        return self._score_table[ON_SPARSE_ROADS] | {
+            "road_km_per_km2": self._sparse.road_km_per_km2,
+            "last_seed": self._sparse.last_seed,
+        }
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -70,6 +90,8 @@ class Scores:
         )
         return self.scores | {
             "reference": {"name": real.name, "feeders": len(real.sizes), "buses": sum(real.sizes)},
+            "road_km_per_km2": self._road_km_per_km2,
+            "sparse_roads": self._sparse_summary,
             "runs": len(self._profiles),
             "first_seed": self._first_seed,
             "last_seed": last_seed,

@@ -9,20 +9,24 @@ from matplotlib.ticker import MaxNLocator, NullLocator, PercentFormatter
 from geo.arrays import Shapes
 from grid.similarity.profiles import QUANTILES, stacked
 from grid.synthetic.capacities import feeder_total_kw
-from planning.look.colours import BLUE, FAINT, GREY, INK, VERMILION
+from planning.look.colours import BLUE, FAINT, GREEN, GREY, INK, VERMILION
 from planning.validation.scores import Scores
 
 BAND = (5, 95)  # percentiles over the generated feeders
-BAND_LABEL = "90% of generated feeders"
+BAND_LABEL = "90% of those feeders"
+DEFAULT_LABEL, SPARSE_LABEL = "On default roads", "On sparse roads"
 MOST_DEGREES = 12
 
 
 def draw_degrees(axes: Axes, result: Scores) -> None:
     """The share of buses of each degree, with Eq. 1 as fitted to the reference (Fig. 3)."""
-    real, made = stacked([result._reference.profile, result._profile], "degree")[:, 1 : MOST_DEGREES + 1]
-    degrees = np.arange(1, len(real) + 1)
-    axes.bar(degrees - 0.2, real, 0.4, color=VERMILION, label=_name(result))
-    axes.bar(degrees + 0.2, made, 0.4, color=BLUE, label="Generated, mean")
+    sides = [(result._reference.profile, VERMILION, _name(result)), (result._profile, BLUE, DEFAULT_LABEL)]
+    if result._sparse:
+        sides.append((result._sparse.profile, GREEN, SPARSE_LABEL))
+    shares = stacked([profile for profile, _, _ in sides], "degree")[:, 1 : MOST_DEGREES + 1]
+    degrees, width = np.arange(1, shares.shape[1] + 1), 0.8 / len(sides)
+    for place, (_, colour, label) in enumerate(sides):
+        axes.bar(degrees - 0.4 + (place + 0.5) * width, shares[place], width, color=colour, label=label)
     axes.plot(degrees, result._degree_law.pmf(degrees), "o:", color=INK, markersize=4, label="Eq. 1, fitted")
     axes.set(title="Degree", xlabel="Lines at a bus", ylabel="Share of buses", xticks=degrees)
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
@@ -33,9 +37,11 @@ def draw_betweenness(axes: Axes, result: Scores) -> None:
     """The share of buses whose betweenness exceeds each value (Fig. 4)."""
     above = 1 - QUANTILES
     axes.plot(result._reference.profile.betweenness, above, color=VERMILION, label=_name(result))
-    axes.plot(result._profile.betweenness, above, color=BLUE, label="Generated, mean")
+    axes.plot(result._profile.betweenness, above, color=BLUE, label=DEFAULT_LABEL)
     low, high = np.percentile(stacked(result._profiles, "betweenness"), BAND, axis=0)
     axes.fill_betweenx(above, low, high, color=BLUE, alpha=0.18, linewidth=0, label=BAND_LABEL)
+    if result._sparse:
+        axes.plot(result._sparse.profile.betweenness, above, ":", color=GREEN, label=SPARSE_LABEL)
     axes.set(title="Betweenness", xlabel="Normalised betweenness", ylabel="Share of buses above", ylim=(0, 1))
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes.legend()
@@ -47,9 +53,11 @@ def draw_diameters(axes: Axes, result: Scores) -> None:
     width = np.ptp(diameters) // 30 + 1
     edges = np.arange(diameters.min() - 0.5, diameters.max() + width, width)
     axes.axvline(result._reference.profile.diameter, color=VERMILION, linewidth=2, label=_name(result))
-    axes.axvline(result._profile.diameter, color=BLUE, linestyle="--", label="Generated, mean")
+    axes.axvline(result._profile.diameter, color=BLUE, linestyle="--", label=DEFAULT_LABEL)
+    if result._sparse:
+        axes.axvline(result._sparse.profile.diameter, color=GREEN, linestyle=":", label=SPARSE_LABEL)
     axes.hist(diameters, edges.tolist(), color=BLUE, alpha=0.3, rwidth=0.9)
-    axes.set(title="Diameter", xlabel="Lines on the longest path", ylabel="Generated feeders")
+    axes.set(title="Diameter", xlabel="Lines on the longest path", ylabel="Feeders on default roads")
     axes.margins(y=0.25)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True))
@@ -59,9 +67,11 @@ def draw_diameters(axes: Axes, result: Scores) -> None:
 def draw_eigenvalues(axes: Axes, result: Scores) -> None:
     """The Laplacian's eigenvalues in rising order (Fig. 6)."""
     axes.plot(QUANTILES, result._reference.profile.eigenvalues, color=VERMILION, label=_name(result))
-    axes.plot(QUANTILES, result._profile.eigenvalues, color=BLUE, label="Generated, mean")
+    axes.plot(QUANTILES, result._profile.eigenvalues, color=BLUE, label=DEFAULT_LABEL)
     low, high = np.percentile(stacked(result._profiles, "eigenvalues"), BAND, axis=0)
     axes.fill_between(QUANTILES, low, high, color=BLUE, alpha=0.18, linewidth=0, label=BAND_LABEL)
+    if result._sparse:
+        axes.plot(QUANTILES, result._sparse.profile.eigenvalues, ":", color=GREEN, label=SPARSE_LABEL)
     axes.set(title="Eigenvalues", xlabel="Quantile", ylabel="Laplacian eigenvalue", xlim=(0, 1))
     axes.legend()
 

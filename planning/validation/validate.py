@@ -16,7 +16,8 @@ from grid.similarity.profiles import Profile
 from grid.similarity.reference import Reference
 from grid.similarity.samples import sample_feeders, topology
 from planning.output.folder import publishing
-from planning.validation.scores import Scores
+from planning.study.settings import Study
+from planning.validation.scores import OnSparseRoads, Scores
 
 STEADY_RUNS, MAX_RUNS = 30, 10_000
 
@@ -42,6 +43,9 @@ def validate(
 ) -> Validation:
     """Generate feeders as a plan does, at the size of a real one, and score how like it they are.
 
+    ``scores`` is for the default roads. Beside IEEE 123, as many feeders again are generated on the sparser
+    roads of the ``paper`` preset, and their scores are ``summary["sparse_roads"]``.
+
     Parameters
     ----------
     reference
@@ -60,7 +64,8 @@ def validate(
     sizes = np.quantile(real.sizes, (np.arange(runs) + 0.5) / runs, method="inverted_cdf").tolist()
     profiles: list[Profile] = []
     feeders, buses, baselines = [], [], defaultdict(list)
-    for sample in sample_feeders(log.track(sizes, "Generating feeders"), seed):
+    density = Study().road_km_per_km2
+    for sample in sample_feeders(log.track(sizes, "Generating feeders"), seed, road_km_per_km2=density):
         if not profiles:
             example = sample
         graph, capacity_kw = topology(sample.grid), sample.grid.buses["capacity_kw"]
@@ -79,9 +84,19 @@ def validate(
         _example=example,
         _first_seed=seed,
         _fitted=reference is None,
+        _road_km_per_km2=density,
+        _sparse=_on_sparse_roads(sizes, seed, log) if reference is None else None,
         notes=list(log.notes),
         warnings=list(log.warnings),
     )
+
+
+def _on_sparse_roads(sizes: list[int], seed: int, log: Log) -> OnSparseRoads:
+    density, profiles = Study(preset="paper").road_km_per_km2, []
+    tracked = log.track(sizes, "Generating feeders on sparse roads")
+    for sample in sample_feeders(tracked, seed, road_km_per_km2=density):
+        profiles.append(Profile.of(topology(sample.grid)))
+    return OnSparseRoads(density, Profile.mean(profiles), sample.seed)
 
 
 def _read_reference(source: str | Path, options: ReadOptions, log: Log) -> Reference:

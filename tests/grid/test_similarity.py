@@ -81,10 +81,17 @@ def test_a_reference_of_the_wrong_size_is_refused(network, message):
 
 def test_each_sample_is_one_feeder_of_its_size_with_its_own_seed():
     sizes = [3, 3, 4, 13, 150, 151, 700]
-    samples = list(sample_feeders(sizes, 5))
+    samples = list(sample_feeders(sizes, 5, road_km_per_km2=8))
     assert [len(sample.grid.lines) + 1 for sample in samples] == sizes
     assert np.diff([4, *(sample.seed for sample in samples)]).min() >= 1
     assert all(1 - 1e-6 <= sample.length_ratio <= 1.5 for sample in samples)
+
+
+@pytest.mark.parametrize("density", [4, 16])
+def test_samples_stand_on_roads_of_the_given_density(density):
+    samples = sample_feeders([60] * 8, 0, road_km_per_km2=density)
+    road_km = np.mean([sample.roads.length_m.sum() / 1000 for sample in samples])
+    assert road_km / 5 == pytest.approx(density, rel=0.3)  # 60 buses take 5 km²
 
 
 def edges_of(path):

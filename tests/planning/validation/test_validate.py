@@ -19,6 +19,17 @@ def test_similarity_to_ieee_123_reaches_the_papers_on_unseen_seeds(result):
     assert result.summary["seeds_passed_over"] <= 1
 
 
+def test_the_paper_presets_sparse_roads_give_longer_thinner_feeders_and_a_score_of_their_own(result):
+    sparse, real = result.summary["sparse_roads"], result._reference.profile
+    assert (result.summary["road_km_per_km2"], sparse["road_km_per_km2"]) == (8, 25 / 6)
+    thin, usual = result._sparse.profile, result._profile
+    assert thin.degree[2] > usual.degree[2] + 0.02
+    assert thin.diameter > usual.diameter + 1
+    assert sparse["diameter"] == pytest.approx(200 * real.diameter / (thin.diameter + real.diameter))
+    assert result.summary["baselines"]["Minimum spanning tree by road"]["mean"] < sparse["mean"]
+    assert sparse["mean"] < result.scores["mean"]
+
+
 def test_the_generator_beats_every_baseline(result):
     baselines = {name: scores["mean"] for name, scores in result.summary["baselines"].items()}
     assert max(baselines.values()) < result.scores["mean"] - 1
@@ -34,6 +45,7 @@ def test_the_files_hold_the_scores_and_need_no_network(result, tmp_path):
     page = (tmp_path / "validation.html").read_text(encoding="utf-8")
     for name in ("degree", "betweenness", "eigenvalues", "diameter", "mean"):
         assert f"<td>{written[name]:.2f}</td>" in page
+        assert f"<td>{written['sparse_roads'][name]:.2f}</td>" in page
     assert set(re.findall(r'(?:src|href)="(\w+):', page)) == {"data"}
     assert page.count("<img") == 6
 
@@ -51,6 +63,8 @@ def test_the_command_scores_a_users_feeders_and_keeps_their_name_as_text(tmp_pat
     page = (tmp_path / "out" / "validation.html").read_text(encoding="utf-8")
     assert "{{ 7+7 }} $x$ &amp;amp;.csv" in page
     assert "Reported in the paper" not in page
+    assert written["sparse_roads"] is None
+    assert "sparse" not in re.sub(r'src="[^"]*"', "", page)
     assert list(validate(path, runs=4).feeders["buses"]) == [10, 10, 20, 20]
 
 
