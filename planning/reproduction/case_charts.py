@@ -1,5 +1,7 @@
 """The figures that the validation page does not already draw. Each fills a figure that the caller gives."""
 
+from typing import Any
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -9,9 +11,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from planning.look.colours import BLUE, FAINT, GREEN, GREY, INK, ORANGE, VERMILION
+from planning.look.colours import BLUE, FAINT, GREEN, GREY, INK, ORANGE, VERMILION, WHITE
 from planning.methods.paper.futures import Futures
 from planning.reproduction import reported
+from planning.reproduction.cases import Case
 from planning.reproduction.findings import Findings
 
 PAPER = {"color": VERMILION, "marker": "D", "linestyle": "none", "label": "Paper", "zorder": 4}
@@ -19,7 +22,7 @@ PAPER = {"color": VERMILION, "marker": "D", "linestyle": "none", "label": "Paper
 
 def draw_city(figure: Figure, result: Findings) -> None:
     """Fig. 1: the first year's roads, lines, buses by cluster, and EVs."""
-    axes, case = figure.add_subplot(), result._case
+    axes, case = figure.add_subplot(), result._case.scenario
     buses, evs = case.grid.bus_count(case.years[0]), round(case.evs[0].sum())
     centre = shapely.get_coordinates(case.area.shape.centroid)
     lines = case.grid.lines.geometry[case.grid.lines["year_added"] <= case.years[0]]
@@ -38,7 +41,7 @@ def draw_city(figure: Figure, result: Findings) -> None:
 
 def draw_tree(figure: Figure, result: Findings) -> None:
     """Fig. 2a: the same grid as a tree, hung from its sources."""
-    axes, case = figure.add_subplot(), result._case
+    axes, case = figure.add_subplot(), result._case.scenario
     tree = first_year_tree(result)
     sources = np.flatnonzero(case.grid.buses["is_source"].iloc[: len(tree)])
     depth, leaves = nx.multi_source_dijkstra_path_length(tree, set(sources)), 0
@@ -60,7 +63,7 @@ def draw_tree(figure: Figure, result: Findings) -> None:
 
 def first_year_tree(result: Findings) -> nx.Graph:
     """Return the case study's first grid, on the rows of its buses."""
-    grid, year = result._case.grid, result._case.years[0]
+    grid, year = result._case.scenario.grid, result._case.scenario.years[0]
     tree = nx.empty_graph(grid.bus_count(year))
     tree.add_edges_from(grid.ends[grid.lines["year_added"].to_numpy() <= year].tolist())
     return tree
@@ -112,7 +115,7 @@ def draw_budgets(figure: Figure, result: Findings) -> None:
 def draw_years(figure: Figure, result: Findings) -> None:
     """Fig. 10."""
     added, levels = figure.subplots(1, 2)
-    case = result.by_year[result.by_year["seed"] == result._case.study.seed]
+    case = result._case.years
     added.bar_label(added.bar(case["year"] - 0.2, case["stations_added"], 0.4, color=BLUE, label="Ours"))
     added.bar_label(
         added.bar(case["year"] + 0.2, reported.STATIONS_ADDED, 0.4, color=VERMILION, label="Paper")
@@ -126,6 +129,28 @@ def draw_years(figure: Figure, result: Findings) -> None:
     _mark_targets(levels, result)
     levels.set(title="Our levels", xlabel="Year", xticks=case["year"])
     levels.legend(loc="center right", bbox_to_anchor=(1, 0.3))
+
+
+def draw_allocation(figure: Figure, case: Case) -> None:
+    """Fig. 11 as a map of the last year. A station's area shows its chargers."""
+    axes, city, built = figure.add_subplot(), case.scenario, case.plan.allocation
+    centre = shapely.get_coordinates(city.area.shape.centroid)
+    roads = [(shapely.get_coordinates(line) - centre) / 1000 for line in city.roads.lines]
+    axes.add_collection(LineCollection(roads, colors=FAINT, linewidths=1))
+    xy, chargers, has_dg = (city.grid.xy - centre) / 1000, built.chargers[-1], built.dg_kw[-1] > 0
+    empty, has_room = chargers == 0, city.chargers_fed > 0
+    for buses, label, style in (
+        (empty & has_room, "Bus with room", {"s": 10, "color": GREY, "linewidths": 0}),
+        (empty & ~has_room, "Bus with no room", {"s": 12, "color": GREY, "marker": "x", "linewidths": 0.6}),
+        (~empty & ~has_dg, "Station", {"color": BLUE, "edgecolors": WHITE}),
+        (has_dg, "Stations with DG", {"color": ORANGE, "edgecolors": INK}),
+    ):
+        if buses.any():
+            sized: dict[str, Any] = {"s": 15 + 2.5 * chargers[buses]} | style
+            axes.scatter(xy[buses, 0], xy[buses, 1], label=label, zorder=3, **sized)
+    axes.set(xlabel="km", ylabel="km", aspect="equal")
+    axes.grid(visible=False)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), labelspacing=1)
 
 
 def _over_cities(

@@ -8,7 +8,7 @@ import pandas as pd
 from geo.errors import InputError
 from geo.log import Log
 from planning.output.folder import publishing
-from planning.reproduction import experiments
+from planning.reproduction import cases, experiments
 from planning.reproduction.findings import Findings
 from planning.scenario.build import build_scenario
 from planning.study.settings import Study
@@ -32,9 +32,11 @@ def reproduce(*, cities: int = 10, feeders: int = 100, seed: int = 0, log: Log |
     Parameters
     ----------
     cities
-        How many random cities to plan, from consecutive seeds.
+        How many random cities to plan, from consecutive seeds. The median one is the case study.
     feeders
-        How many feeders to compare with IEEE 123.
+        How many feeders to compare with IEEE 123, on the default roads and again on the preset's.
+    seed
+        Of the first city and the first feeder.
     """
     log = log or Log()
     for name, count in (("cities", cities), ("feeders", feeders)):
@@ -43,10 +45,11 @@ def reproduce(*, cities: int = 10, feeders: int = 100, seed: int = 0, log: Log |
     studies = [Study(preset="paper", method="paper", seed=seed + number) for number in range(cities)]
     validation = validate(runs=feeders, seed=seed, log=log)
     tables: dict[str, list[experiments.Row]] = defaultdict(list)
-    scenarios = []
+    road_km, cost = {}, {}
     for study in log.track(studies, "Planning each city"):
-        scenarios.append(scenario := build_scenario(study))
+        scenario = build_scenario(study)
         plan = experiments.planned(scenario)
+        road_km[study.seed], cost[study.seed] = scenario.roads.length_m.sum() / 1000, plan.costs.total
         for name, rows in (
             ("by_target", experiments.by_target(scenario)),
             ("by_fleet", experiments.by_fleet(scenario)),
@@ -56,4 +59,9 @@ def reproduce(*, cities: int = 10, feeders: int = 100, seed: int = 0, log: Log |
         ):
             tables[name] += [{"seed": study.seed} | row for row in rows]
     frames = {name: pd.DataFrame(rows) for name, rows in tables.items()}
-    return Reproduction(validation=validation, _case=scenarios[0], **frames)
+    log.progress("Planning the case study on a weaker grid")
+    case_seed = cases.median_city(pd.DataFrame({"road_km": road_km, "cost": cost}))
+    case = cases.Case.of(studies[case_seed - seed])
+    return Reproduction(
+        validation=validation, case_seed=case_seed, _case=case, _weak_case=cases.with_dg(case), **frames
+    )
