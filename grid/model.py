@@ -11,6 +11,7 @@ import shapely
 from geo.arrays import Floats, Ints
 
 MAX_BUSES = 1_000_000
+SINGLE_PHASE = "single_phase"
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,8 @@ class Grid:
         ``bus_id`` (text), ``year_added``, ``is_source``, ``source_pu`` (the voltage that a source
         holds, NaN elsewhere), ``kv`` (line to line), ``capacity_kw``, ``load_kw``, ``load_kvar``, and
         ``can_host`` (whether chargers or DG may connect). An unbalanced import also has
-        ``imbalance_pu``, by which each bus's lowest phase lies below its balanced voltage.
+        ``imbalance_pu``, by which each bus's lowest phase lies below its balanced voltage, and
+        `SINGLE_PHASE` if some that can host have fewer than three phases, which fast chargers need.
     lines
         LineStrings, one for each closed branch. Columns: ``from_bus``, ``to_bus``, ``year_added``,
         ``kind`` (``line``, ``transformer`` or ``switch``), ``length_m``, ``r_ohm``, ``x_ohm``, the

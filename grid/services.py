@@ -12,7 +12,7 @@ from geo.distances import routes_to_nearest
 from geo.errors import InputError
 from geo.polylines import to_millimetre
 from geo.road_graph import RoadGraph
-from grid.model import Grid
+from grid.model import SINGLE_PHASE, Grid
 from grid.synthetic.design import GridDesign
 from grid.synthetic.reinforcing import reinforced
 
@@ -28,11 +28,12 @@ def with_places(
     ``places`` has ``year_added``, ``capacity_kw`` (NaN for its host's headroom) and any other columns for the
     buses. ``most_kw`` is the most that each may come to draw. A synthetic grid is reinforced to carry that.
     On a real one, ``host_bus`` names the bus whose headroom a place shares, and ``service_m`` the way to it.
+    A place for which `SINGLE_PHASE` is false joins a bus that has three.
     """
     xy = to_millimetre(shapely.get_coordinates(places.geometry.to_numpy()))
     roads = roads.with_nodes(xy)
-    host, routes = _hosts(grid, roads, xy, places["year_added"].to_numpy())
-    inherited = ["kv", *(["imbalance_pu"] if "imbalance_pu" in grid.buses else [])]
+    host, routes = _hosts(grid, roads, xy, places)
+    inherited = [name for name in ("kv", "imbalance_pu", SINGLE_PHASE) if name in grid.buses]
     buses = places.set_geometry(shapely.points(xy), crs=grid.buses.crs).assign(
         bus_id=_new_ids(grid, len(xy)), is_source=False, source_pu=np.nan, load_kw=0.0, load_kvar=0.0,
         can_host=True, **{name: grid.buses[name].to_numpy()[host] for name in inherited},
@@ -57,20 +58,22 @@ def with_places(
     return Grid(by_year, joined.lines, grid.synthetic), roads
 
 
-def _hosts(grid: Grid, roads: RoadGraph, xy: Floats, year: Ints) -> tuple[Ints, Shapes]:
+def _hosts(grid: Grid, roads: RoadGraph, xy: Floats, places: pd.DataFrame) -> tuple[Ints, Shapes]:
     """Return the nearest bus by road that can host each place in its year, and the way from it."""
     own = grid.buses["host_bus"].isna() if "host_bus" in grid.buses else True
     can_host, bus_node = (grid.buses["can_host"] & own).to_numpy(bool), roads.node_at(grid.xy)
     host, routes = np.zeros(len(xy), dtype=np.int64), np.empty(len(xy), dtype=object)
-    for one in np.unique(year):
-        hosts = np.flatnonzero(can_host[: grid.bus_count(one)])
+    is_single = np.asarray(grid.buses.get(SINGLE_PHASE, False), dtype=bool)
+    needs = pd.DataFrame({"year": places["year_added"], "any": places.get(SINGLE_PHASE, True)})
+    for (year, takes_any), rows in needs.groupby(["year", "any"]).indices.items():
+        hosts = np.flatnonzero((can_host & (takes_any | ~is_single))[: grid.bus_count(year)])
         if not len(hosts):
-            raise InputError(f"No bus that stands in {one} can feed a station. Check the network's years.")
+            raise InputError(
+                f"No bus that stands in {year} can feed a station. Check the network's years and phases."
+            )
         hosts = hosts[np.argsort(-grid.headroom_kw[hosts], kind="stable")]  # of those that coincide, the best
-        nearest, routes[year == one] = routes_to_nearest(
-            roads, bus_node[hosts], roads.node_at(xy[year == one])
-        )
-        host[year == one] = hosts[nearest]
+        nearest, routes[rows] = routes_to_nearest(roads, bus_node[hosts], roads.node_at(xy[rows]))
+        host[rows] = hosts[nearest]
     return host, routes
 
 

@@ -82,10 +82,11 @@ def has_ample_generators(study: Study) -> bool:
     return "generator" in supply_options(study) and study.max_dg_kw is None
 
 
-def room_for_chargers(scenario: Scenario) -> Ints:
-    """Return the most chargers at each bus: the fewer of its own bays and the study's max_chargers."""
+def room_for_chargers(scenario: Scenario, step: int = -1) -> Ints:
+    """Return the most chargers at each bus: the fewer of max_chargers and the bays that other kinds leave."""
+    bays = (scenario.grid.buses["max_chargers"].to_numpy(float) - scenario.beside.chargers[step]).clip(0)
     limit = scenario.study.max_chargers or np.iinfo(np.int32).max
-    return np.asarray(np.fmin(scenario.grid.buses["max_chargers"].to_numpy(float), limit), dtype=np.int64)
+    return np.asarray(np.fmin(bays, limit), dtype=np.int64)
 
 
 def most_new_chargers(scenario: Scenario) -> Ints:
@@ -93,8 +94,10 @@ def most_new_chargers(scenario: Scenario) -> Ints:
     study = scenario.study
     most = np.maximum(room_for_chargers(scenario) - scenario.existing, 0)
     if not has_ample_generators(study) and "upgrade" not in supply_options(study):
-        costs = catalogue_of(scenario).costs(scenario.grid.headroom_kw, min(most.max(), MOST_ON_OWN_SUPPLY))
+        costs = catalogue_of(scenario).costs(scenario.headroom_kw, min(most.max(), MOST_ON_OWN_SUPPLY))
         most = np.minimum(most, np.isfinite(costs[:, 1:]).cumprod(axis=1).sum(axis=1))
+    if study.max_dg_kw is not None:  # the limit is the bus's, so its generators stay with one kind
+        most = most * (scenario.beside.generator_kw[-1] == 0)
     return np.asarray(most * scenario.candidate)
 
 

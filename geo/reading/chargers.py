@@ -1,5 +1,7 @@
 """The charging stations that already stand."""
 
+from dataclasses import replace
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -30,6 +32,7 @@ def read_chargers(
     charger_class: ChargerClass,
     count_field: str | None = None,
     default_count: int = 2,
+    for_both: bool = False,
     role: str = "existing chargers",
     options: ReadOptions = DETECT,
     log: Log | None = None,
@@ -38,6 +41,7 @@ def read_chargers(
 
     Only public, open chargers of ``charger_class`` count, as far as the columns tell.
     ``count_field`` names the count; a row whose count is unknown gets ``default_count``.
+    ``for_both`` says that the other class is read from the same file, so that no charger may count as both.
     """
     log = log or Log()
     rows = _points(source, role, options, log)
@@ -46,6 +50,11 @@ def read_chargers(
     register = known or infer(rows, column)
     move_to(rows, area, log)
     origin, kind, total = f"Read as {register.name}", f"{charger_class.upper()} charger", "sum"
+    if known and column and for_both:
+        raise InputError(
+            f"{rows.label}: '{column}' would count each charger as AC and again as DC. "
+            f"Remove existing_field, as {register.name} tells them apart, or give each kind its own."
+        )
     if known and column:  # a register leaves a count blank to say "none"
         counts = np.nan_to_num(charger_counts(rows, column))
         tally = Tally(counts, counts)
@@ -57,6 +66,8 @@ def read_chargers(
     for reason, applies in register.drops:
         rows.keep(~applies(rows), reason)
     tally = tally.select(inside.isin(rows.frame.index))
+    if for_both and tally.unclassed is not None and tally.unclassed.all():
+        tally = replace(tally, dc=np.zeros(len(tally.dc)))
     counts = tally.ac if charger_class == "ac" else tally.dc
     table = pd.DataFrame(
         {

@@ -15,7 +15,7 @@ from geo.reading.placing import mended, move_to
 from geo.reading.registers.counts import charger_counts, count_column
 from geo.reading.request import Wanted
 from geo.reading.rows import Rows
-from geo.reading.site_columns import headroom_kw, most_chargers, site_costs
+from geo.reading.site_columns import headroom_kw, kinds, most_chargers, site_costs
 from geo.reading.years import read_years, year_column
 from geo.words import some
 
@@ -42,6 +42,7 @@ def read_places(
 
     ``row`` names each in messages, and ``name`` may be None. ``max_chargers``, ``chargers``,
     ``chargers_existing``, ``site_cost``, ``headroom_kw`` and ``year`` are NaN where not given.
+    ``kind`` is ac or dc for a place that takes only that kind of charger, and else None.
     Of OpenStreetMap's features, the public car parks are taken. ``warn_outside`` is for lists in which
     every row matters: it names those that lie outside the area.
     """
@@ -68,6 +69,7 @@ def read_places(
         "chargers_existing": (charger_counts(rows, existing), existing),
         "site_cost": site_costs(rows, log, has_chargers=count is not None),
         "headroom_kw": headroom_kw(rows, log),
+        "kind": kinds(rows, log),
         "year": (read_years(rows, year, strict=not is_osm), year),
     }
     origins = [f"name from '{column}'" for column in name_columns[:1]]

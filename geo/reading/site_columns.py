@@ -1,10 +1,11 @@
-"""What a list of sites says about each: its bays, cost and headroom, under whichever names."""
+"""What a list of sites says about each: its bays, cost, headroom and kind, under whichever names."""
 
 import numpy as np
 
-from geo.arrays import Floats
+from geo.arrays import Floats, Shapes
 from geo.log import Log
 from geo.reading.cells import key, words_in
+from geo.reading.registers.wording import RAPID, SLOW, current_of, phrase
 from geo.reading.rows import Rows
 
 KW = {"kw": 1.0, "kva": 1.0, "mw": 1000.0, "mva": 1000.0}  # chargers draw at a power factor near 1
@@ -36,6 +37,8 @@ _ANOTHER_COST = frozenset({
     "maintenance", "centre", "center", "code", "k", "m", "thousand", "thousands", "million", "millions",
     "000",
 })  # fmt: skip
+_KIND_COLUMNS = ("kind", "charger kind", "charger class", "charger type", "ac dc", "current")
+_ANY_KIND = ("both", "any", "all", "either", "mixed")
 _PLAN_COLUMNS = ("bus_id", "year_opened", "chargers_added", "chargers_existing")
 
 
@@ -101,6 +104,33 @@ def headroom_kw(rows: Rows, log: Log) -> tuple[Floats, str | None]:
         )
     _warn_of_unread(rows, column, kw, log)
     return np.maximum(kw, 0), column
+
+
+def kinds(rows: Rows, log: Log) -> tuple[Shapes, str | None]:
+    """Return the one kind of charger that each place takes, or None for any, and their column.
+
+    A column in which no cell names a kind is about something else, such as the kind of car park.
+    """
+    for column in filter(None, map(rows.find, _KIND_COLUMNS)):
+        cells = rows.texts(column).dropna()
+        found = cells.map(_kind_of)
+        if found.isin(["ac", "dc"]).any():
+            if len(unread := cells[found.isna()]):
+                log.warn(
+                    f"{rows.label}: '{column}' is not ac, dc or both in {len(unread):,} rows, where it "
+                    f"counts as not given. The first is '{unread.iloc[0][:60]}' in row {unread.index[0]}."
+                )
+            return found[found != "both"].reindex(rows.frame.index).to_numpy(object, na_value=None), column
+    return np.full(len(rows.frame), None), None
+
+
+def _kind_of(cell: str) -> str | None:
+    words = phrase(cell)
+    is_slow = bool(SLOW.search(words)) or "ac" in words.split() or current_of(cell) == "ac"
+    is_fast = bool(RAPID.search(words)) or current_of(cell) == "dc"
+    if words in _ANY_KIND or (is_slow and is_fast):
+        return "both"
+    return "dc" if is_fast else "ac" if is_slow else None
 
 
 def _in_kw(rows: Rows, column: str) -> bool:

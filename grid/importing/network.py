@@ -21,7 +21,7 @@ from grid.importing.headroom import hosting_kw
 from grid.importing.placing import METRES, Placement, Unit, place
 from grid.importing.supply import check_values, keep_supplied
 from grid.limits import Limits
-from grid.model import Grid
+from grid.model import SINGLE_PHASE, Grid
 
 MAX_HOST_KV = 36  # the top of medium voltage; no station connects above it
 ASSUMED_A = 400  # for each phase of a line with no rating, as in OpenDSS
@@ -78,9 +78,12 @@ def read_network(
     generation.report(feeder.name, log)
     keep_supplied(feeder, start_year, log)
     check_values(feeder)
+    single = [bus.can_host is None and bus.phases < 3 for bus in feeder.buses.values()]
     _choose_hosts(feeder, three_phase_only, log)
     to_crs = to_crs or (area.crs if area else None)
     grid = _to_grid(feeder, Placement(options.crs, origin, unit, area), to_crs, source_pu, log)
+    if (grid.buses["can_host"] & np.array(single)).any():
+        grid.buses[SINGLE_PHASE] = single
     years = sorted({*grid.buses["year_added"], *grid.lines["year_added"]})
     base_case.settle(grid, feeder, years[-1])
     _assume_ratings(grid, feeder, years[-1], log)

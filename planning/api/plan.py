@@ -4,12 +4,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
+import numpy as np
 
 from geo.log import Log
 from planning.allocation import charging_kw
 from planning.api.writing import publishing_plan, write_plan_files
 from planning.output.reopening import read_folder
-from planning.record.record import Record, step_of
+from planning.record.record import Record, kinds_of, step_of
 from planning.record.restore import restore_allocation, restore_scenario
 
 if TYPE_CHECKING:
@@ -57,7 +58,7 @@ class Plan(Record):
         return self.layers["lines"].copy()
 
     def stations(self, year: int) -> gpd.GeoDataFrame:
-        """Return the stations that stand in a year."""
+        """Return the stations that stand in a year, with a row for each ``kind`` of charger at a bus."""
         return self._yearly("stations", year)
 
     def dg(self, year: int) -> gpd.GeoDataFrame:
@@ -82,10 +83,15 @@ class Plan(Record):
         """Return a year's network, with its new chargers and their supply, as a pandapower net."""
         from grid.export import to_pandapower
 
-        step, scenario, allocation = step_of(self, year), restore_scenario(self), restore_allocation(self)
-        draw = charging_kw(scenario, allocation.chargers[step])
-        parts = {name: kw[step] for name, kw in vars(allocation.supply).items() if name != "upgrade_kw"}
-        return to_pandapower(scenario.grid, year, charging_kw=draw, dg_kw=parts.pop("generator_kw"), **parts)
+        step, kinds = step_of(self, year), []
+        for own in kinds_of(self).values():
+            scenario, allocation = restore_scenario(own), restore_allocation(own)
+            kinds.append(
+                vars(allocation.supply) | {"charging_kw": charging_kw(scenario, allocation.chargers)}
+            )
+        parts = {name: np.sum([kw[name][step] for kw in kinds], axis=0) for name in kinds[0]}
+        del parts["upgrade_kw"]
+        return to_pandapower(scenario.grid, year, dg_kw=parts.pop("generator_kw"), **parts)
 
     def write(self, folder: str | Path, *, log: Log | None = None) -> None:
         """Write the plan's files. An earlier plan in the folder is replaced whole, or not at all."""

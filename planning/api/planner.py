@@ -1,33 +1,46 @@
 """The main job: study, scenario, allocation, evaluation, plan."""
 
+from collections.abc import Sequence
+
 from geo.log import Log
 from planning.api.plan import Plan
 from planning.equipment.catalogue import sharing_warning
-from planning.evaluation.evaluator import Evaluation, evaluate_allocation
-from planning.methods.choice import propose
+from planning.evaluation.evaluator import Evaluation
 from planning.methods.commitments import note_enlargements
+from planning.methods.turns import label, plan_kinds
 from planning.output.inputs import pinned
-from planning.record.accounts import accounts
+from planning.record.accounts import accounts, joint_accounts
+from planning.record.kinds import merged_layers
 from planning.record.layers import access_cautions, plan_layers
 from planning.record.summary import summarise
-from planning.scenario.build import build_scenario
+from planning.scenario.build import populate
+from planning.scenario.city import read_city, with_place_fetched
 from planning.study.settings import Study
 
 
 def plan(study: Study | None = None, *, log: Log | None = None) -> Plan:
     """Plan a study; with none, the built-in city. ``log`` receives progress, notes and warnings."""
     log = log or Log()
-    scenario = build_scenario(pinned(study or Study()), log)
-    proposal = propose(scenario, log)
-    evaluation = evaluate_allocation(scenario, proposal.allocation, log)
-    note_enlargements(evaluation, log)
-    return plan_from(evaluation, scenario.study.method, proposal.required_budget, log)
+    study = with_place_fetched(pinned(study or Study()), log)
+    evaluations, required_budget = plan_kinds(populate(study, read_city(study, log), log), log)
+    for evaluation in evaluations:
+        note_enlargements(evaluation, log)
+    return plan_from(study, evaluations, study.method, required_budget, log)
 
 
-def plan_from(evaluation: Evaluation, method: str, required_budget: float | None, log: Log) -> Plan:
-    """Turn an evaluation into a plan. ``method`` says who made the allocation."""
-    study, layers = evaluation.scenario.study, plan_layers(evaluation, log)
-    for caution in filter(None, [*access_cautions(study, layers), sharing_warning(study)]):
-        log.warn(caution)
-    summary = summarise(evaluation, method, required_budget, log)
-    return Plan(study, summary | {"accounts": accounts(study, layers, evaluation.costs.yearly)}, layers)
+def plan_from(
+    study: Study, evaluations: Sequence[Evaluation], method: str, required_budget: float | None, log: Log
+) -> Plan:
+    """Turn an evaluation for each kind of charger into a plan. ``method`` says who made the allocations."""
+    layers, books = {}, {}
+    for evaluation in evaluations:
+        kind, own = evaluation.scenario.kind, evaluation.scenario.study
+        layers[kind] = plan_layers(evaluation, log)
+        books[kind] = accounts(own, layers[kind], evaluation.costs.yearly)
+        for caution in filter(None, [*access_cautions(own, layers[kind]), sharing_warning(own)]):
+            log.warn(label(evaluation.scenario, len(evaluations)) + caution)
+    summary = summarise(study, evaluations, method, required_budget, log)
+    for kind, totals in summary.get("by_kind", {}).items():
+        totals["accounts"] = books[kind]
+    summary["accounts"] = joint_accounts(study, list(books.values()))
+    return Plan(study, summary, merged_layers(layers))

@@ -16,12 +16,16 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
 
     from planning.output.folder import publishing
     from planning.output.geopackage import write_layers
+    from planning.record.kinds import merged_layers
     from planning.record.layers import scenario_layers
-    from planning.scenario.build import build_scenario
+    from planning.scenario.build import populate
+    from planning.scenario.city import read_city, with_place_fetched
     from planning.styles.project import add_styles_and_project
 
     with publishing(arguments.out) as staged:
-        layers = scenario_layers(build_scenario(study, log))
+        study = with_place_fetched(study, log)
+        scenarios = populate(study, read_city(study, log), log)
+        layers = merged_layers({scenario.kind: scenario_layers(scenario) for scenario in scenarios})
         layers.pop("demand", None)
         write_layers(staged / "grid.gpkg", layers, log)
         add_styles_and_project(staged / "grid.gpkg", layers, study)

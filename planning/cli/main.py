@@ -19,7 +19,7 @@ from planning.process import collect_garbage_rarely
 BAD_INPUT, INTERRUPTED = 2, 130
 COMMANDS = {
     "plan": "Plan charging stations and distributed generation, year by year",
-    "init": "Print a study file with every setting explained",
+    "init": "Print a study file with its settings explained",
     "calibrate": "Fit drivers' habits to logs of charging sessions",
     "grid": "Generate only the growing grid",
     "export": "Write one year's planned network as pandapower JSON",
@@ -49,7 +49,7 @@ class Parser(argparse.ArgumentParser):
         known, unknown = self.parse_known_args(arguments)
         if unknown:
             flag = unknown[0].partition("=")[0]
-            flags = [word.strip(",") for word in self.format_help().split() if word.startswith("--")]
+            flags = [name for name in self._option_string_actions if name.startswith("--")]
             if flag.startswith("-") and (close := get_close_matches(flag, flags, n=1)):
                 raise InputError(f"There is no option {flag}. Did you mean {close[0]}?")
             self.error(f"'{unknown[0]}' is not understood")

@@ -22,7 +22,7 @@ def declarations() -> str:
             {"name": action.dest.upper(), "flag": "".join(action.option_strings[:1])}
             | (_setting(SETTINGS[action.dest]) if action.default is argparse.SUPPRESS else _argument(action))
             for action in parser._actions
-            if action.dest not in ("out", "strict")
+            if action.dest not in ("out", "strict", "help_all") and "." not in action.dest
         ]
         commands[command] = [form for one in declared for form in _forms(one)]
     return json.dumps(commands)
@@ -57,7 +57,8 @@ def _argument(action: argparse.Action) -> dict[str, Any]:
 
 def _setting(setting: Setting) -> dict[str, Any]:
     usual, bounds = setting.defaults["ac"], setting.bounds
-    others = [f"{preset} {_shown(one)}" for preset, one in setting.defaults.items() if one != usual]
+    presets = {preset: one for preset, one in setting.defaults.items() if preset != "mixed"}
+    others = [f"{preset} {_shown(one)}" for preset, one in presets.items() if one != usual]
     kind = _kind(setting)
     words = ("true", "false") if isinstance(usual, bool) else setting.choices
     extra: Any = Study.model_fields[setting.name].json_schema_extra

@@ -40,11 +40,15 @@ class Costs:
         return float(self.yearly.sum())
 
 
-def opening_costs(scenario: Scenario) -> Floats:
-    """Return what it costs to open and connect a station at each bus. Where one exists, nothing."""
+def opening_costs(scenario: Scenario, step: int | slice = -1) -> Floats:
+    """Return what it costs to open and connect a station at each bus, in a year or in several.
+
+    Where one exists, that is nothing. Each kind pays for its site, and the first for the connection.
+    """
     buses = scenario.grid.buses
-    own = buses["site_cost"].fillna(scenario.study.site_cost) + buses["connection_cost"]
-    return np.asarray(own.to_numpy(float) * (scenario.existing == 0))
+    connection = buses["connection_cost"].to_numpy(float) * ~scenario.beside.connected[step]
+    own = buses["site_cost"].fillna(scenario.study.site_cost).to_numpy(float)
+    return np.asarray((own + connection) * (scenario.existing == 0))
 
 
 def costs_of(scenario: Scenario, allocation: Allocation) -> Costs:
@@ -54,8 +58,9 @@ def costs_of(scenario: Scenario, allocation: Allocation) -> Costs:
         part: price * np.diff(getattr(allocation.supply, part), axis=0, prepend=0)
         for part, price in part_prices(study).items()
     }
+    opens = np.diff(allocation.chargers > 0, axis=0, prepend=existing > 0)
     return Costs(
-        sites=opening_costs(scenario) * np.diff(allocation.chargers > 0, axis=0, prepend=existing > 0),
+        sites=opening_costs(scenario, slice(None)) * opens,
         chargers=study.charger_cost * np.diff(allocation.chargers, axis=0, prepend=existing),
         upgrades=bought["upgrade_kw"],
         dg=bought["generator_kw"],

@@ -38,8 +38,8 @@ class Evaluation:
 
 
 def evaluate_allocation(scenario: Scenario, allocation: Allocation, log: Log | None = None) -> Evaluation:
-    """Score an allocation. The power flow has each bus at its largest draw from the grid."""
-    net_kw = allocation.supply.grid_kw
+    """Score an allocation. The power flow has each bus at its largest draw from the grid, for all kinds."""
+    net_kw = allocation.supply.grid_kw + scenario.beside.grid_kw
     service, flows, limits = [], [], []
     for step, year in enumerate((log or Log()).track(scenario.years, "Evaluating the plan")):
         service.append(serve(scenario, step, allocation.chargers[step]))

@@ -10,18 +10,23 @@ from planning.evaluation.costs import overspending, spending_caps
 from planning.evaluation.evaluator import Evaluation
 from planning.evaluation.unmet import Unmet, bus_ids, bus_names, places_have
 from planning.scenario.pools import NOISE_KW
-from planning.study.settings import supply_options
+from planning.study.settings import Study, supply_options
 
 
-def broken_limits(evaluation: Evaluation) -> list[Unmet]:
-    """List the budgets, then the limits at buses, that are broken."""
-    scenario, found = evaluation.scenario, []
-    excesses, caps = overspending(scenario.study, evaluation.costs.yearly), spending_caps(scenario.study)
-    for year, excess, cap in zip([*scenario.years, None], excesses, caps, strict=True):
+def broken_budgets(study: Study, yearly: Floats) -> list[Unmet]:
+    """List the budgets that are below what all kinds together spend in each year."""
+    found, excesses, caps = [], overspending(study, yearly), spending_caps(study)
+    for year, excess, cap in zip([*study.calendar_years, None], excesses, caps, strict=True):
         if excess:
             name = "budget" if year is None else "yearly_budgets"
             message = f"{year or 'The plan'} costs {excess:,.0f} more than its budget of {cap:,.0f}."
             found.append(Unmet(year, name, ["city"], float(cap + excess), float(cap), name, message))
+    return found
+
+
+def broken_limits(evaluation: Evaluation) -> list[Unmet]:
+    """List the limits at buses that are broken, by this kind's stations with those beside them."""
+    scenario, found = evaluation.scenario, []
     for step, year in enumerate(scenario.years):
         for name, broken, values, wanted, what in _limits_at_buses(evaluation, step):
             if broken.any():
@@ -40,19 +45,20 @@ def _limits_at_buses(
     study, chargers, dg_kw = scenario.study, allocation.chargers[step], allocation.dg_kw[step]
     new = chargers - scenario.existing
     yield "candidates", (new > 0) & ~scenario.candidate, new, 0, "new chargers where none may be built"
-    room = room_for_chargers(scenario)
+    room = room_for_chargers(scenario, step)
     for most in np.unique(room[crowded := (new > 0) & (chargers > room)]).tolist():
         yield "max_chargers", crowded & (room == most), chargers, most, f"over {most} chargers"
     if (most_kw := study.max_dg_kw) is not None:
-        yield "max_dg_kw", dg_kw > most_kw + NOISE_KW, dg_kw, most_kw, f"over {most_kw:,g} kW of DG"
+        in_all = dg_kw + scenario.beside.generator_kw[step]
+        yield "max_dg_kw", in_all > most_kw + NOISE_KW, in_all, most_kw, f"over {most_kw:,g} kW of DG"
     supply, grid_kw = allocation.supply, allocation.supply.grid_kw[step]
     if "generator" not in supply_options(study):
         yield "supply", dg_kw > 0, dg_kw, 0, "generators, which supply does not allow"
     for pools in scenario.pools:
-        over = pools.overdrawing(grid_kw)
+        over = pools.overdrawing(grid_kw + scenario.beside.grid_kw[step])
         yield pools.name, over > 0, over, 0, f"more load than {pools.owner} can share out"
     lacking = np.maximum(
-        grid_kw - scenario.grid.headroom_kw - supply.upgrade_kw[step],
+        grid_kw - scenario.spare_kw[step] - supply.upgrade_kw[step],
         charging_kw(scenario, chargers) - grid_kw - dg_kw - supply.battery_kw[step],
     )
     yield "headroom", lacking > NOISE_KW, lacking, 0, "more charging load than supply"

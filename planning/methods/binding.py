@@ -17,14 +17,15 @@ from planning.study.settings import supply_options
 def binding_limits(evaluation: Evaluation) -> Shapes:
     """Name the limit at each bus in each year: none, headroom, line, voltage, or a kind of pool."""
     scenario, supply = evaluation.scenario, evaluation.allocation.supply
-    peak, headroom = charging_kw(scenario, evaluation.allocation.chargers), scenario.grid.headroom_kw
+    peak, headroom = charging_kw(scenario, evaluation.allocation.chargers), scenario.spare_kw
     wanted = peak if "upgrade" in supply_options(scenario.study) else np.minimum(peak, headroom)
     limit = np.where(peak > headroom + NOISE_KW, "headroom", "none").astype(object)
     for step in np.flatnonzero((wanted > supply.grid_kw + NOISE_KW).any(axis=1)).tolist():
         held_back = wanted[step] > supply.grid_kw[step] + NOISE_KW
-        found = _on_feeders(evaluation, step, wanted[step])
+        beside = scenario.beside.grid_kw[step]
+        found = _on_feeders(evaluation, step, wanted[step] + beside)
         for pools in scenario.pools:
-            found[pools.overdrawing(wanted[step]) > 0] = pools.name
+            found[pools.overdrawing(wanted[step] + beside) > 0] = pools.name
         limit[step] = np.where(held_back & (found != "none"), found, limit[step])
     return limit
 

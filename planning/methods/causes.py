@@ -131,4 +131,6 @@ class Inquiry:
                 return "The grid and the supply that is allowed cannot feed them: add generator to supply."
             case "sites":
                 return "Add sites there."
+            case "network":
+                return "Fast chargers need three phases, which the network lacks there."
         return f"Loosen {setting}, which rules out the places that are needed."

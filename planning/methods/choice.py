@@ -1,23 +1,27 @@
 """Running the method that a study chooses."""
 
+from geo.arrays import Ints
 from geo.log import Log
 from planning.allocation import Proposal
 from planning.methods.confidence import with_confidence
 from planning.scenario.model import Scenario
 
 
-def propose(scenario: Scenario, log: Log, *, threads: int = 2) -> Proposal:
-    """Run the study's method. The number of threads changes only the time that it takes."""
+def propose(scenario: Scenario, log: Log, *, threads: int = 2, start: Ints | None = None) -> Proposal:
+    """Run the study's method for one kind. The number of threads changes only the time that it takes.
+
+    ``start`` holds the chargers of the plan that no budget binds, if that is known already.
+    """
     if (confidence := scenario.study.confidence) is not None:
         return with_confidence(scenario, confidence, lambda design: _by_method(design, log, threads), log)
-    return _by_method(scenario, log, threads)
+    return _by_method(scenario, log, threads, start)
 
 
-def _by_method(scenario: Scenario, log: Log, threads: int) -> Proposal:
+def _by_method(scenario: Scenario, log: Log, threads: int, start: Ints | None = None) -> Proposal:
     if scenario.study.method == "paper":
         from planning.methods.paper.method import plan_by_paper
 
         return plan_by_paper(scenario, log)
     from planning.methods.optimized.method import optimize
 
-    return optimize(scenario, log, threads)
+    return optimize(scenario, log, threads, start)

@@ -39,10 +39,13 @@ class Block(NamedTuple):
 
 
 class GridRows:
-    """The limits that have been seen to bind. Each look at a plan adds rows and corrects their room."""
+    """The limits that have been seen to bind. Each look at a plan adds rows and corrects their room.
+
+    The draws are one kind's own. Those of the other kinds are part of every flow, and so leave less room.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
-        self._grid, self._pools = scenario.grid, scenario.pools
+        self._grid, self._pools, self._beside_kw = scenario.grid, scenario.pools, scenario.beside.grid_kw
         self._models = [PowerFlow(scenario.grid, year) for year in scenario.years]
         self._base = [model.solve() for model in self._models]
         self._limits = [
@@ -100,7 +103,7 @@ class GridRows:
 
     def can_carry(self, net_kw: Floats) -> bool:
         """Return whether every year's limits hold with these draws, and learn nothing."""
-        overdrawn = any(len(_overdrawn(pools, net_kw)) for pools in self._pools)
+        overdrawn = any(len(_overdrawn(pools, net_kw + self._beside_kw)) for pools in self._pools)
         return not overdrawn and not any(
             self._solve(step, draws)[2].any() for step, draws in enumerate(net_kw)
         )
@@ -116,11 +119,10 @@ class GridRows:
                 self._correct_room(of_the_flow, step, flow, draws)
         breach = np.any([broken for _, _, broken in solved], axis=0)[self._feeder]
         for number, pools in enumerate(self._pools):
-            for pool in _overdrawn(pools, net_kw).tolist():
+            for pool in _overdrawn(pools, net_kw + self._beside_kw).tolist():
                 buses = np.flatnonzero(pools.of_bus == pool)
-                self.rows[pool, POOL + number] = Row(
-                    buses, np.ones(len(buses)), np.full(self.years, pools.spare_kw.iloc[pool])
-                )
+                room_kw = pools.spare_kw.iloc[pool] - self._beside_kw[:, buses].sum(axis=1)
+                self.rows[pool, POOL + number] = Row(buses, np.ones(len(buses)), room_kw.clip(0))
                 breach[buses] = True
         return np.asarray(breach)
 
@@ -141,7 +143,7 @@ class GridRows:
         broken = np.zeros(self._feeder.max() + 1, dtype=bool)
         while True:
             try:
-                flow = self._models[step].solve(net_kw)
+                flow = self._models[step].solve(net_kw + self._beside_kw[step])
                 break
             except NoSolutionError:
                 broken[self._feeder[net_kw > 0]] = True

@@ -90,7 +90,7 @@ class _Feeding:
         """Equip each station to draw no more than so much, leaving out the chargers that cannot be fed."""
         scenario, new = self._scenario, chargers - self._scenario.existing
         buses = np.flatnonzero(new[-1])
-        rest = scenario.grid.headroom_kw[buses], most_grid_kw[:, buses], discount_factors(scenario.study)
+        rest = scenario.headroom_kw[buses], most_grid_kw[:, buses], discount_factors(scenario.study)
         while True:
             sessions = self._sessions(scenario.existing + new)[:, buses]  # a closed station's go elsewhere
             equipment, fed = self._catalogue.equip(new[:, buses], sessions, *rest)
@@ -116,7 +116,7 @@ class _Feeding:
             peak = charging_kw(scenario, chargers)[:, buses]
             shares = Shares(
                 peak_kw=peak,
-                headroom_kw=scenario.grid.headroom_kw[buses],
+                headroom_kw=scenario.headroom_kw[buses],
                 most_relief_kw=self._catalogue.most_relief_kw((chargers - scenario.existing)[:, buses]),
                 is_committed=(chargers <= least_chargers(scenario))[:, buses],
                 weights=weights,

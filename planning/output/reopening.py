@@ -8,6 +8,7 @@ from geo.errors import InputError
 from planning.output.folder import settle
 from planning.output.geopackage import read_layers, require_known_format
 from planning.output.inputs import pinned
+from planning.record.kinds import layers_of_kind
 from planning.record.restore import Layers, require_layers
 from planning.record.summary import recorded_settings
 from planning.study.file import read_study
@@ -35,7 +36,9 @@ def read_folder(folder: Path) -> tuple[Study, dict[str, Any], Layers]:
         ) from error
     study = _as_recorded(folder / "study.toml", recorded)
     layers = read_layers(folder / "plan.gpkg")
-    require_layers(study, layers, folder / "plan.gpkg")
+    for kind in study.kinds:
+        own = layers_of_kind(layers, kind) if len(study.kinds) > 1 else layers
+        require_layers(study, own, folder / "plan.gpkg")
     return study, summary, layers
 
 

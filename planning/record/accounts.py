@@ -31,6 +31,16 @@ def accounts(study: Study, layers: Layers, spent: Sequence[float] | Floats) -> d
     years = pd.DataFrame([_year(study, layers, year) for year in study.calendar_years])
     annuity = ((1 + study.discount_rate) ** -np.arange(study.life_years)).sum()
     years["repayment"] = np.convolve(spent, np.ones(study.life_years))[: study.years] / annuity
+    return _balanced(study, years)
+
+
+def joint_accounts(study: Study, books: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """Add up the `accounts` of the kinds of charger. The price is then one for all their energy."""
+    years = pd.DataFrame([year for one in books for year in one["years"]]).drop(columns="payback_price")
+    return _balanced(study, years.groupby("year", as_index=False).sum())
+
+
+def _balanced(study: Study, years: pd.DataFrame) -> dict[str, Any]:
     due, sold = years[[*RUNNING, "repayment"]].sum(axis=1), years["energy_kwh"]
     years["balance"] = years["revenue"] - due
     rows = [

@@ -1,12 +1,13 @@
 """The data of a finished plan."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import geopandas as gpd
 import pandas as pd
 
 from geo.errors import InputError
+from planning.record.kinds import layers_of_kind
 from planning.record.schedule import build_schedule
 from planning.study.settings import Study
 
@@ -41,8 +42,32 @@ class Record:
 
     @property
     def schedule(self) -> pd.DataFrame:
-        """What to build: one row for each bus and year, with longitude and latitude."""
-        return build_schedule(self.years, self.layers, self.study.charger_class)
+        """What to build: one row for each bus, year and kind of charger, with longitude and latitude."""
+        tables = [build_schedule(self.years, own.layers, kind) for kind, own in kinds_of(self).items()]
+        rows = pd.concat([table for table in tables if len(table)] or tables[:1])
+        return rows.sort_values("year", kind="stable", ignore_index=True)
+
+
+AnyRecord = TypeVar("AnyRecord", bound=Record)
+
+
+def kinds_of(record: AnyRecord) -> dict[str, AnyRecord]:
+    """Return each kind's part of a plan, in the form of a plan of that kind alone."""
+    studies, summary = record.study.kinds, record.summary
+    if len(studies) == 1:
+        return dict.fromkeys(studies, record)
+    parts = {}
+    for kind, study in studies.items():
+        unmet = [miss for miss in summary["unmet"] if miss["kind"] in (kind, None)]
+        own = {name: value for name, value in summary.items() if name not in ("kinds", "by_kind", "original")}
+        own |= summary["by_kind"][kind] | {
+            "years": [year["kinds"][kind] for year in summary["years"]],
+            "assumptions": summary["assumptions"] | summary["kinds"][kind] | {"preset": kind},
+            "unmet": unmet,
+            "targets_met": not unmet,
+        }
+        parts[kind] = type(record)(study, own, layers_of_kind(record.layers, kind))
+    return parts
 
 
 def step_of(record: Record, year: int) -> int:

@@ -1,6 +1,7 @@
 """The area, roads and grid of a study: read where they are given, generated where not."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import geopandas as gpd
 import shapely
@@ -35,7 +36,7 @@ class City:
     area: Area
     roads: RoadGraph
     network: Grid | None
-    demand: gpd.GeoDataFrame | None = None
+    demand: Mapping[str, gpd.GeoDataFrame] = field(default_factory=dict)  # of each kind that has a layer
     excluded: shapely.Geometry | None = None
     candidates: gpd.GeoDataFrame | None = None
     places: Places | None = None
@@ -72,9 +73,8 @@ def read_city(study: Study, log: Log) -> City:
         hull = shapely.multipoints(network.xy).convex_hull.buffer(HULL_MARGIN_M)
         area = Area(hull, network.buses.crs)
     if area is None:
-        if given := [
-            name for name in ("roads", "demand", "existing", "sites") if getattr(study, name) is not None
-        ]:
+        names, studies = ("roads", "demand", "existing", "sites"), study.kinds.values()
+        if given := [name for name in names if any(getattr(own, name) is not None for own in studies)]:
             log.warn(
                 f"No boundary was given, so {' and '.join(given)} must lie in the built-in city, in Doha."
             )
@@ -93,11 +93,14 @@ def read_city(study: Study, log: Log) -> City:
             )
             lines = lines.assign(can_host=True)
         roads, named = build_road_graph(lines, area, log=log), lines.dropna(subset="name").to_crs(area.crs)
-    demand = excluded = candidates = districts = hosting = None
-    if study.demand is not None:
-        demand = read_demand(
-            study.demand, area, field=study.demand_field, table=study.demand_table, options=options, log=log
+    excluded = candidates = districts = hosting = None
+    demand = {
+        kind: read_demand(
+            own.demand, area, field=own.demand_field, table=own.demand_table, options=options, log=log
         )
+        for kind, own in study.kinds.items()
+        if own.demand is not None
+    }
     if study.exclude is not None:
         excluded = read_zones(study.exclude, area, role="excluded areas", options=options, log=log)
     if study.candidates is not None:
@@ -151,7 +154,7 @@ def _network(study: Study, path: str, area: Area | None, log: Log) -> Grid:
         variable_generation_share=study.variable_generation_share,
         origin=study.network_origin, unit=study.network_unit,
         source_pu=study.source_pu, min_voltage_pu=study.min_voltage_pu,
-        three_phase_only=study.charger_class == "dc", options=read_options(study), log=log,
+        three_phase_only="ac" not in study.kinds, options=read_options(study), log=log,
     )  # fmt: skip
     if area is not None and not shapely.intersects_xy(area.shape, *grid.xy.T).any():
         raise InputError(

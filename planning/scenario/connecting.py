@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from geo.arrays import Bools, Floats, Ints
 from geo.road_graph import RoadGraph
-from grid.model import Grid
+from grid.model import SINGLE_PHASE, Grid
 from grid.services import with_places
 from grid.synthetic.design import GridDesign
 from planning.study.settings import Study, supply_options
@@ -79,14 +79,22 @@ def connect(
 
 
 def _as_buses(study: Study, grid: Grid, places: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    headroom = places["headroom_kw"].fillna(study.site_headroom_kw if grid.synthetic else np.nan)
-    return places[["place", "geometry"]].assign(year_added=places["year"], capacity_kw=headroom, is_site=True)
+    usual = np.max([places[kind] * own.site_headroom_kw for kind, own in study.kinds.items()], axis=0)
+    headroom = places["headroom_kw"].fillna(pd.Series(usual if grid.synthetic else np.nan, places.index))
+    buses = places[["place", "geometry"]].assign(
+        year_added=places["year"], capacity_kw=headroom, is_site=True
+    )
+    return buses.assign(**{SINGLE_PHASE: ~places["dc"]}) if SINGLE_PHASE in grid.buses else buses
 
 
 def _most_kw(study: Study, grid: Grid, places: gpd.GeoDataFrame) -> Floats:
     """Return the most that each place can come to draw from the grid."""
-    chargers = np.fmin(places["max_chargers"], study.max_chargers or UNLIMITED_CHARGERS)
-    headroom = (
-        _as_buses(study, grid, places)["capacity_kw"] if "upgrade" not in supply_options(study) else np.inf
+    peak_kw = sum(
+        places[kind]
+        * np.fmin(places["max_chargers"], own.max_chargers or UNLIMITED_CHARGERS)
+        * own.charger_kw
+        for kind, own in study.kinds.items()
     )
-    return np.asarray(np.fmin(chargers * study.charger_kw, headroom), dtype=float)
+    may_upgrade = any("upgrade" in supply_options(own) for own in study.kinds.values())
+    headroom = np.inf if may_upgrade else _as_buses(study, grid, places)["capacity_kw"]
+    return np.asarray(np.fmin(peak_kw, headroom), dtype=float)

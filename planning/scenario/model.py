@@ -15,6 +15,7 @@ from geo.road_graph import RoadGraph
 from geo.spread import Spread
 from grid.model import Grid
 from planning.scenario.city import City
+from planning.scenario.footprint import Footprint
 from planning.scenario.people import People, ev_spread
 from planning.scenario.pools import Pools, host_pools, hosting_pools
 from planning.scenario.requests import peak_requests
@@ -25,7 +26,7 @@ HEADROOM_WEIGHT, EV_WEIGHT = 0.4, 0.6  # of the impact factor, Eq. 15
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """Roads, grid and EVs over a study's years.
+    """Roads, grid and EVs over a study's years, for one kind of charger.
 
     ``evs`` and ``requests`` are (years, zones of ``people``). Other arrays follow the rows of ``grid.buses``,
     which have the `PLACE_COLUMNS`, and ``committed`` for whether a station there was decided beforehand.
@@ -56,6 +57,8 @@ class Scenario:
         The buses that each setting keeps from being candidates.
     city
         The inputs that it grew from, or None if it was restored from a plan's files.
+    shared_with
+        What each other kind of charger takes of the same sites and the same grid.
     """
 
     study: Study
@@ -79,6 +82,27 @@ class Scenario:
     sun: Floats | None = None
     barred: tuple[tuple[str, Bools], ...] = ()
     city: City | None = None
+    shared_with: tuple[Footprint, ...] = ()
+
+    @property
+    def kind(self) -> str:
+        """The kind of charger: ac or dc."""
+        return self.study.charger_class
+
+    @cached_property
+    def beside(self) -> Footprint:
+        """What the other kinds take together."""
+        return Footprint.of_all(self.shared_with, self.shape)
+
+    @cached_property
+    def spare_kw(self) -> Floats:
+        """What the other kinds leave of each bus's headroom and of their upgrades, as (years, buses)."""
+        return np.asarray(self.grid.headroom_kw + self.beside.upgrade_kw - self.beside.grid_kw)
+
+    @cached_property
+    def headroom_kw(self) -> Floats:
+        """The power that this kind may count on at each bus, in every year."""
+        return np.asarray(self.spare_kw.min(axis=0).clip(0))
 
     @property
     def years(self) -> tuple[int, ...]:

@@ -15,7 +15,9 @@ from geo.log import Log
 from geo.reading.chargers import read_chargers
 from geo.reading.places import read_places
 from geo.words import counted, some
+from planning.study.declaration import KINDS
 from planning.study.settings import Study, read_options
+from planning.study.tables import is_same
 
 ONE_PLACE_M = 10
 OWN_FIGURES = {"max_chargers": "sum", "site_cost": "min", "headroom_kw": "max"}  # and how rows combine
@@ -28,35 +30,43 @@ class Places:
     Attributes
     ----------
     points
-        ``name``, the ``year`` from which it is available, its ``existing`` chargers, whether it is ``listed``
-        among the sites, and its ``max_chargers``, ``site_cost`` and ``headroom_kw``, or NaN.
+        ``name``, the ``year`` from which it is available, its ``existing`` chargers, and its
+        ``max_chargers``, ``site_cost`` and ``headroom_kw``, or NaN. For each kind, such as ac: whether it
+        takes that kind, ``ac``, whether it is among that kind's sites, ``listed_ac``, and ``existing_ac``.
     commitments
-        The ``place``, the ``year``, the new ``chargers``, and the ``row`` that names it in messages.
+        The ``place``, the ``year``, the new ``chargers``, their ``kind``, and the ``row`` for messages.
     """
 
     points: gpd.GeoDataFrame
     commitments: pd.DataFrame
 
+    def decided_for(self, kind: str) -> pd.DataFrame:
+        """Return the commitments of one kind."""
+        return self.commitments[self.commitments["kind"] == kind]
+
 
 def read_real_places(study: Study, area: Area, excluded: shapely.Geometry | None, log: Log) -> Places | None:
     """Read a study's existing stations, committed ones and sites. None if it has none."""
     options, layers = read_options(study), []
-    if study.existing is not None:
-        stations = read_chargers(
-            study.existing, area, charger_class=study.charger_class, count_field=study.existing_field,
-            default_count=study.existing_default_chargers, options=options, log=log,
-        )  # fmt: skip
-        layers.append(
-            stations[["name", "geometry"]].assign(existing=stations["chargers"], year=study.start_year)
-        )
+    for own in study.kinds.values():
+        if own.existing is not None:
+            readers = sum(is_same(other.existing, own.existing) for other in study.kinds.values())
+            stations = read_chargers(
+                own.existing, area, charger_class=own.charger_class, count_field=own.existing_field,
+                default_count=own.existing_default_chargers, for_both=readers > 1, options=options, log=log,
+            )  # fmt: skip
+            stand = {"existing": stations["chargers"], "year": study.start_year, "kind": own.charger_class}
+            layers.append(stations[["name", "geometry"]].assign(**stand))
     if study.committed is not None:
         rows = read_places(
             study.committed, area, role="committed stations", warn_outside=True, options=options, log=log
         )
-        layers.append(_decided(study, rows, excluded, log))
+        layers.append(
+            _decided(study, each_of_one_kind(study, rows, "Committed stations", log), excluded, log)
+        )
     if study.sites is not None:
         sites = read_places(study.sites, area, role="sites", options=options, log=log)
-        layers.append(_available(study, sites, log).assign(listed=True))
+        layers.append(_available(study, _planned(study, sites, "Sites", log), log).assign(listed=True))
     if not (layers := [layer for layer in layers if len(layer)]):
         return None
     places = merged(pd.concat(layers, ignore_index=True))
@@ -64,9 +74,37 @@ def read_real_places(study: Study, area: Area, excluded: shapely.Geometry | None
     return places
 
 
+def each_of_one_kind(study: Study, rows: pd.DataFrame, what: str, log: Log) -> pd.DataFrame:
+    """Return the stations of the study's kinds. With two kinds, each ``row`` must state its own."""
+    if len(study.kinds) > 1 and len(unknown := rows["row"][rows["kind"].isna()]):
+        raise InputError(
+            f"{what} in a mixed study must each be AC or DC: {some(unknown)}. "
+            "Fill a column 'kind' with ac or dc, and give a station that has both two rows."
+        )
+    rows = _planned(study, rows, what, log)
+    return rows.assign(kind=rows["kind"].where(rows["kind"].notna(), study.charger_class))
+
+
+def _planned(study: Study, rows: pd.DataFrame, what: str, log: Log) -> pd.DataFrame:
+    """Leave out the rows that are for a kind which the study does not plan."""
+    is_other = rows["kind"].notna() & ~rows["kind"].isin(list(study.kinds))
+    if is_other.any():
+        other = rows["kind"][is_other].iloc[0].upper()
+        if is_other.all():
+            raise InputError(
+                f"{what} are all for {other} chargers, which this study does not plan. "
+                f"Use preset {other.lower()} or mixed, or clear their column 'kind'."
+            )
+        log.warn(f"{what} that are for {other} chargers are left out: {some(rows['row'][is_other])}.")
+    return rows[~is_other]
+
+
 def merged(rows: gpd.GeoDataFrame) -> Places:
-    """Make one place of the rows that lie together. It stands where the first of them does."""
-    columns = ["name", "year", "existing", "listed", "committed", "row", *OWN_FIGURES]
+    """Make one place of the rows that lie together. It stands where the first of them does.
+
+    A row with no ``kind`` is for every kind.
+    """
+    columns = ["name", "kind", "year", "existing", "listed", "committed", "row", *OWN_FIGURES]
     table = (
         pd.DataFrame(rows)
         .reindex(columns=columns)
@@ -74,14 +112,23 @@ def merged(rows: gpd.GeoDataFrame) -> Places:
     )
     table = table.astype(dict.fromkeys(["existing", "listed", *OWN_FIGURES], float))
     anchors, table["place"] = np.unique(table["place"], return_inverse=True)
+    combined = {"name": "first", "year": "min", "existing": "sum", **OWN_FIGURES}
+    for kind in KINDS:
+        table[kind] = table["kind"].isna() | (table["kind"] == kind)
+        table[[f"existing_{kind}", f"listed_{kind}"]] = table[["existing", "listed"]].where(
+            table[kind], axis=0
+        )
+        combined |= {kind: "any", f"listed_{kind}": "any", f"existing_{kind}": "sum"}
     by_place = table.groupby("place")
-    points = by_place.agg({"name": "first", "year": "min", "existing": "sum", "listed": "any", **OWN_FIGURES})
+    points = by_place.agg(combined)
     points["max_chargers"] = points["max_chargers"].where(by_place["max_chargers"].count() > 0)
     points = points.astype({"year": np.int64, "existing": np.int64}).reset_index(drop=True)
     decided = table.dropna(subset="committed").rename(columns={"committed": "chargers"})
     return Places(
         gpd.GeoDataFrame(points, geometry=rows.geometry.to_numpy()[anchors], crs=rows.crs),
-        decided[["place", "year", "chargers", "row"]].astype({"year": np.int64, "chargers": np.int64}),
+        decided[["place", "year", "chargers", "kind", "row"]].astype(
+            {"year": np.int64, "chargers": np.int64}
+        ),
     )
 
 
@@ -131,9 +178,13 @@ def _available(study: Study, sites: gpd.GeoDataFrame, log: Log) -> gpd.GeoDataFr
 
 def _refuse_crowding(study: Study, places: Places) -> None:
     points, decided = places.points, places.commitments
-    chargers = points["existing"] + np.bincount(decided["place"], decided["chargers"], len(points))
-    over = (chargers > np.fmin(points["max_chargers"], study.max_chargers or np.inf)).to_numpy()
-    if len(rows := decided["row"][over[decided["place"]]]):
+    place, over = decided["place"].to_numpy(), np.zeros(len(decided), dtype=bool)
+    for kind, own in study.kinds.items():
+        is_own = (decided["kind"] == kind).to_numpy()
+        chargers = points[f"existing_{kind}"] + np.bincount(place, decided["chargers"] * is_own, len(points))
+        over |= is_own & (chargers > (own.max_chargers or np.inf)).to_numpy()[place]
+    chargers = points["existing"] + np.bincount(place, decided["chargers"], len(points))
+    if len(rows := decided["row"][over | (chargers > points["max_chargers"]).to_numpy()[place]]):
         raise InputError(
             f"Committed stations have more chargers than their bays or max_chargers allow: {some(rows)}. "
             "Lower their chargers, or raise that limit."

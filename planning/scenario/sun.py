@@ -9,7 +9,7 @@ from planning.study.settings import Study, supply_options
 
 def sun_of(study: Study, area: Area, log: Log) -> Floats | None:
     """Return each hour's kW for one kW of solar, or None if the study allows no solar."""
-    if "solar" not in supply_options(study):
+    if not any("solar" in supply_options(own) for own in study.kinds.values()):
         if study.weather is not None:
             log.warn("The weather file is not used, because supply does not include solar.")
         return None

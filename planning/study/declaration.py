@@ -14,7 +14,8 @@ from geo.reading.options import Source
 
 SIGNS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 LARGEST_SHARE = 10  # a number with no unit and no higher bound than this is a share, or a rate of growth
-PRESETS = ("ac", "dc", "paper")
+KINDS = ("ac", "dc")  # of charger
+PRESETS = (*KINDS, "mixed", "paper")
 
 
 def _source(value: Any) -> Any:
@@ -61,6 +62,7 @@ class Setting:
     choices: tuple[str, ...]
     is_list: bool
     length: int | None  # of a list that has a fixed one
+    by_kind: bool  # whether AC and DC chargers may differ in it
 
     @property
     def flag(self) -> str:
@@ -79,11 +81,12 @@ class Setting:
         return within and (self.number is not int or value % 1 == 0)
 
 
-def section(title: str) -> Callable[..., Any]:
+def section(title: str, *, by_kind: bool = False) -> Callable[..., Any]:
     """Return a function that declares the settings of one section.
 
     It takes the default, the help, the unit, other defaults as ``dc=`` and ``paper=``, and pydantic's bounds.
     ``unless`` is a test of the settings declared earlier, and the default where it holds.
+    ``by_kind``, for the section or for one setting, lets the tables of a mixed study hold it.
     """
 
     def declare(default: Any, text: str, unit: str = "", **more: Any) -> Any:
@@ -95,6 +98,7 @@ def section(title: str) -> Callable[..., Any]:
             return value() if callable(value) else value
 
         extra: dict[str, Any] = {"section": title, "unit": unit, "defaults": defaults}
+        extra["by_kind"] = more.pop("by_kind", by_kind)
         extra["shapes"] = more.pop("shapes", ())  # that a layer may hold; none means any vector layer
         return Field(default_factory=for_preset, description=text, json_schema_extra=extra, **more)
 
@@ -128,6 +132,7 @@ def describe(name: str, field: FieldInfo) -> Setting:
         choices=choices,
         is_list=bool(members),
         length=len(fixed) if len(fixed) > 1 else None,
+        by_kind=extra["by_kind"],
     )
 
 

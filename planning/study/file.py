@@ -6,6 +6,7 @@ import re
 import sys
 import textwrap
 import tomllib
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
@@ -17,9 +18,10 @@ from geo.errors import InputError
 from geo.log import Log
 from geo.reading.files import label_of, local_path, read_bytes
 from geo.reading.text import decode
-from planning.study.declaration import Setting
+from planning.study.declaration import KINDS, Setting
 from planning.study.numerals import readings
-from planning.study.settings import FILE_SETTINGS, SETTINGS, Study, warn_of_doubts
+from planning.study.settings import FILE_SETTINGS, LEADING, SETTINGS, Study, warn_of_doubts
+from planning.study.tables import overlaid, split
 from planning.study.typed import unmistakable
 
 # A Windows path in double quotes, whose single backslashes TOML would read as escapes.
@@ -40,7 +42,7 @@ def read_study(path: str | Path, *, log: Log | None = None, **overrides: Any) ->
     """Read a study file. Its paths are relative to the file; ``overrides`` win over its settings."""
     settings = read_settings(Path(path), overrides.get("encoding"), log)
     try:
-        study = Study(**settings | overrides)
+        study = Study(**overlaid(settings, overrides))
     except InputError as error:
         raise InputError(f"Study {path}: {error}") from None
     warn_of_doubts(study, log or Log())
@@ -66,49 +68,82 @@ def read_settings(path: Path, encoding: str | None = None, log: Log | None = Non
             f"Study {path} is not valid TOML: {error}. Write one 'name = value' a line, "
             "with text in straight quotes and a point for decimals."
         ) from None
-    if tables := [name for name, value in settings.items() if isinstance(value, dict)]:
-        raise InputError(
-            f"Study {path} has a table [{tables[0]}]. Remove that line: all settings stand at the top."
-        )
+    tables = {name: settings.pop(name) for name, value in list(settings.items()) if isinstance(value, dict)}
+    for name, table in tables.items():
+        if name.lower() not in KINDS or name.lower() in settings:
+            raise InputError(
+                f"Study {path} has a table [{name}]. Remove that line: settings stand at the top, "
+                "or in one table [ac] and one [dc]."
+            )
+        settings[name.lower()] = table
     for name, value in settings.items():
         if _is_absurd(value):
             raise InputError(f"Study {path}: {name} has too many digits or brackets for any setting.")
-    for name in FILE_SETTINGS:
-        if isinstance(value := settings.get(name), str) and value.strip().lower() not in ("none", ""):
-            settings[name] = _located(value, path.parent)
+    for table in (settings, *tables.values()):
+        for name in FILE_SETTINGS:
+            if isinstance(value := table.get(name), str) and value.strip().lower() not in ("none", ""):
+                table[name] = _located(value, path.parent)
     return settings
 
 
-def study_text(study: Study, sources: dict[str, str]) -> str:
-    """Return a file that repeats a run: every setting, with ``sources`` as the paths of its inputs."""
+def study_text(study: Study) -> str:
+    """Return a file that repeats a run: every setting. Its inputs must be paths."""
+    agreed, tables = split(
+        {
+            kind: {name: getattr(own if one.by_kind else study, name) for name, one in SETTINGS.items()}
+            for kind, own in study.kinds.items()
+        }
+    )
     lines = ["# Every setting of this run. To repeat it: chargegrid plan study.toml --out FOLDER"]
-    for title, settings in groupby(SETTINGS.values(), lambda setting: setting.section):
-        lines += ["", f"# {title}"]
-        lines += [
-            _line(one, sources.get(one.name, getattr(study, one.name)), study.preset) for one in settings
-        ]
-    return "\n".join(lines) + "\n"
+    for title, names in groupby(agreed, lambda name: SETTINGS[name].section):
+        lines += ["", f"# {title}", *(_line(SETTINGS[name], agreed[name], study.preset) for name in names)]
+    return "\n".join(lines + table_lines(tables)) + "\n"
 
 
-def template(preset: str) -> str:
-    """Return a study file with each setting explained and its default commented out."""
+def table_lines(tables: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    """Return the tables that hold anything as lines of a study file."""
+    return [
+        line
+        for kind, table in tables.items()
+        if table
+        for line in ("", f"[{kind}]", *(_line(SETTINGS[name], table[name], kind) for name in table))
+    ]
+
+
+def template(preset: str, *, whole: bool = False) -> str:
+    """Return a study file with the leading settings, or all, explained and their defaults commented out."""
     study = Study(preset=preset)
     lines = [
         "# A chargegrid study. Run it with: chargegrid plan THIS_FILE --out FOLDER",
         "# Remove the # before a setting to change it. Paths are relative to this file.",
         '# The value "none" unsets a setting.',
     ]
-    for title, settings in groupby(SETTINGS.values(), lambda setting: setting.section):
-        lines += ["", f"## {title} ".ljust(100, "-")]
-        for one in settings:
-            facts = "; ".join(filter(None, [one.unit, one.allowed]))
-            lines += [
-                "",
-                *("## " + line for line in textwrap.wrap(one.help + (f" ({facts})" if facts else ""), 97)),
-            ]
-            line = _line(one, getattr(study, one.name), study.preset)
-            lines.append(line if one.name == "preset" else "# " + line)
+    if not whole:
+        lines.append("# These are the usual settings. For all of them: chargegrid init --all")
+    shown = [one for one in SETTINGS.values() if whole or one.name in LEADING]
+    tables = {kind: own for kind, own in study.kinds.items() if own is not study}
+    # A table takes what has a default for each kind, and the demand, which is the first thing to differ.
+    apart = [
+        one
+        for one in shown
+        if tables and one.by_kind and (one.defaults["ac"] != one.defaults["dc"] or "demand" in one.name)
+    ]
+    for title, settings in groupby((one for one in shown if one not in apart), lambda one: one.section):
+        lines += ["", f"## {title} ".ljust(100, "-"), *_explained(settings, study)]
+    for kind, own in tables.items():
+        lines += ["", f"## For the {kind.upper()} chargers alone ".ljust(100, "-"), f"[{kind}]"]
+        lines += _explained(apart, own)
     return "\n".join(lines) + "\n"
+
+
+def _explained(settings: Iterable[Setting], study: Study) -> list[str]:
+    lines = []
+    for one in settings:
+        facts = "; ".join(filter(None, [one.unit, one.allowed]))
+        words = textwrap.wrap(one.help + (f" ({facts})" if facts else ""), 97)
+        line = _line(one, getattr(study, one.name), study.preset)
+        lines += ["", *(f"## {part}" for part in words), line if one.name == "preset" else f"# {line}"]
+    return lines
 
 
 def _own_encoding(data: bytes) -> str | None:

@@ -1,5 +1,6 @@
 """Every setting of a study."""
 
+from collections.abc import Mapping
 from datetime import date
 from difflib import get_close_matches
 from itertools import pairwise
@@ -11,7 +12,8 @@ from geo.errors import InputError
 from geo.log import Log
 from geo.reading.options import ReadOptions
 from planning.study import habits
-from planning.study.declaration import InRows, Layer, Listed, describe, section
+from planning.study.declaration import KINDS, InRows, Layer, Listed, describe, section
+from planning.study.tables import check_table, for_kind, overlaid
 from planning.study.typed import Doubts, as_meant
 
 PATH_SETTINGS = ("network", "weather")  # files that are no layers
@@ -30,9 +32,10 @@ Position = Annotated[
 ]
 
 run, inputs, reading = section("Run"), section("Inputs"), section("Reading the inputs")
-growth, drivers, stations = section("City and growth"), section("Drivers"), section("Stations")
-money, targets, prices, power = section("Money"), section("Targets"), section("Prices"), section("Grid")
+growth, money, power = section("City and growth"), section("Money"), section("Grid")
 supplies, running = section("Supply"), section("Running costs")
+drivers, stations = section("Drivers", by_kind=True), section("Stations", by_kind=True)
+targets, prices = section("Targets", by_kind=True), section("Prices", by_kind=True)
 
 
 def next_year() -> int:
@@ -44,6 +47,7 @@ def _has_own_prices(given: dict[str, Any]) -> bool:
     fields = {name: Study.model_fields[name] for name in ("site_cost", "charger_cost")}
     return all(
         given.get(name) != field.get_default(call_default_factory=True, validated_data=given)
+        or all(name in (given.get(kind) or {}) for kind in KINDS)
         for name, field in fields.items()
     )
 
@@ -56,14 +60,17 @@ class Study(BaseModel):
     """The settings of a run, as keywords. What is not given comes from the preset.
 
     Layers are paths or GeoDataFrames. A setting that cannot be used raises `geo.InputError`.
+    In a mixed study, ``ac`` and ``dc`` are dicts of the settings that differ by kind of charger.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
 
     # fmt: off
-    preset: Literal["ac", "dc", "paper"] = run(
-        "ac", "The defaults: slow AC chargers, fast DC chargers, or the paper's case study.",
-        dc="dc", paper="paper")
+    preset: Literal["ac", "dc", "mixed", "paper"] = run(
+        "ac", "The defaults: slow AC chargers, fast DC chargers, both in one plan, or the paper's case.",
+        dc="dc", mixed="mixed", paper="paper")
+    ac: Mapping[str, Any] | None = None
+    dc: Mapping[str, Any] | None = None
     method: Literal["optimized", "paper"] = run("optimized", "The least-cost search, or the paper's method.")
     title: str = run("EV charging plan", "The heading of the map and the report.")
     years: int = run(5, "How many years to plan.", ge=1, le=MAX_YEARS)
@@ -86,11 +93,13 @@ class Study(BaseModel):
     network: str | None = inputs(None, "A real grid: pandapower JSON, OpenDSS, or bus and line layers.")
     demand: Layer = inputs(
         None, "Points, lines, polygons or a raster that say where the EVs are. Without it: along the roads.",
-        shapes=("point", "line", "polygon", "table", "raster"))
+        shapes=("point", "line", "polygon", "table", "raster"), by_kind=True)
     demand_table: Layer = inputs(
-        None, "A table, such as a census table, joined to the demand layer on the ids that they share.")
-    demand_field: str | None = inputs(None, "The demand layer's weight, such as population or traffic.")
-    existing: Layer = inputs(None, "Charging stations that already stand.")
+        None, "A table, such as a census table, joined to the demand layer on the ids that they share.",
+        by_kind=True)
+    demand_field: str | None = inputs(
+        None, "The demand layer's weight, such as population or traffic.", by_kind=True)
+    existing: Layer = inputs(None, "Charging stations that already stand.", by_kind=True)
     sites: Layer = inputs(
         None, "Real places, such as car parks, at which alone new stations open. Without it: any bus.")
     car_parks: bool = inputs(False, "With place, take OpenStreetMap's public car parks as the sites.")
@@ -110,10 +119,11 @@ class Study(BaseModel):
     encoding: str | None = reading(None, "The encoding of text files, where it is not recognised.")
     x_field: str | None = reading(None, "A table's longitude or x column, where it is not recognised.")
     y_field: str | None = reading(None, "A table's latitude or y column, where it is not recognised.")
-    existing_field: str | None = reading(None, "The column that counts each existing station's chargers.")
+    existing_field: str | None = reading(
+        None, "The column that counts each existing station's chargers.", by_kind=True)
     district_field: str | None = reading(None, "The column that names each district.")
     existing_default_chargers: int = reading(
-        2, "The chargers of an existing station with no count.", ge=1, le=100)
+        2, "The chargers of an existing station with no count.", ge=1, le=100, by_kind=True)
     network_origin: Position | None = reading(
         None, "Where a network's local coordinates lie.", "longitude, latitude")
     network_unit: Literal["m", "ft", "km", "mi"] = reading("m", "The unit of a network's local coordinates.")
@@ -130,12 +140,13 @@ class Study(BaseModel):
     new_buses_per_year: float | None = growth(
         None, "Mean new buses a year, in place of bus_growth.", paper=6.0, ge=0, le=1_000_000)
     evs: Counts | None = growth(
-        None, "The first year's EVs, or one count for each year, in place of evs_per_km2.")
+        None, "The first year's EVs, or one count for each year, in place of evs_per_km2.", by_kind=True)
     evs_per_km2: float = growth(
-        100.0, "The mean density of the first year's EVs.", "per km²", paper=7.3683, ge=0, le=1_000_000)
-    ev_growth: float = growth(0.3, "The fleet's mean yearly growth, compounded.", ge=0, le=10)
+        100.0, "The mean density of the first year's EVs.", "per km²", paper=7.3683, ge=0, le=1_000_000,
+        by_kind=True)
+    ev_growth: float = growth(0.3, "The fleet's mean yearly growth, compounded.", ge=0, le=10, by_kind=True)
     new_evs_per_year: float | None = growth(
-        None, "Mean new EVs a year, in place of ev_growth.", paper=30.0, ge=0, le=MAX_EVS)
+        None, "Mean new EVs a year, in place of ev_growth.", paper=30.0, ge=0, le=MAX_EVS, by_kind=True)
     growth_uncertainty: float = growth(
         0.25, "In other futures, the standard deviation of the fleet's growth over its mean.", ge=0, le=2)
     demand_uncertainty: float = growth(
@@ -144,7 +155,8 @@ class Study(BaseModel):
     clusters: int = growth(3, "How many k-means clusters to report on.", ge=1, le=100)
 
     demand_at: Literal["auto", "streets", "buses"] = drivers(
-        "auto", "Where drivers set out from. auto is streets, or buses for the paper's preset or method.")
+        "auto", "Where drivers set out from. auto is streets, or buses for the paper's preset or method.",
+        by_kind=False)
     request_model: Literal["sessions", "paper"] = drivers(
         "sessions", "Requests from sessions_per_week and hourly_shares, or from the paper's Eq. 8.",
         paper="paper")
@@ -174,9 +186,11 @@ class Study(BaseModel):
         paper="steady", unless=(lambda given: given.get("method") == "paper", "steady"))
     driver_choice: Literal["auto", "nearest", "pooled"] = drivers(
         "auto",
-        "The nearest station, or any of the cluster's. auto pools if preset and method are paper.")
+        "The nearest station, or any of the cluster's. auto pools if preset and method are paper.",
+        by_kind=False)
 
-    charger_class: Literal["ac", "dc"] = stations("ac", "Which existing chargers count.", dc="dc")
+    charger_class: Literal["ac", "dc"] = stations(
+        "ac", "In a study of one kind, which existing chargers and sites count.", dc="dc", by_kind=False)
     charger_kw: float = stations(11.0, "One charger's power.", "kW", dc=150.0, paper=4.8, ge=0.1, le=10_000)
     max_chargers: int | None = stations(24, "The most chargers on one bus.", dc=12, paper=None, ge=1, le=1000)
     cutoff_share: float = stations(0.9, "The share of chargers that low-priority EVs may fill.", ge=0, le=1)
@@ -186,36 +200,37 @@ class Study(BaseModel):
     supply: Supplies = supplies(
         ("auto",),
         "What may be built to feed the chargers: any of generator, upgrade, battery and solar. "
-        "auto is generators, and upgrades if they have a price.")
+        "auto is generators, and upgrades if they have a price.", by_kind=True)
     shared_kw: float | None = supplies(
-        None, "What load sharing guarantees each busy charger. none is all of charger_kw.", "kW", ge=0.1)
+        None, "What load sharing guarantees each busy charger. none is all of charger_kw.", "kW", ge=0.1,
+        by_kind=True)
     dg_unit_kw: float | None = supplies(
         10.0, "Generators come in multiples of this. none is any size.", "kW",
-        dc=100.0, paper=None, unless=(_by_the_paper, None), ge=0.1, le=100_000)
+        dc=100.0, paper=None, unless=(_by_the_paper, None), ge=0.1, le=100_000, by_kind=True)
     upgrade_unit_kw: float | None = supplies(
         25.0, "Upgrades come in multiples of this. none is any size.", "kW",
-        dc=250.0, paper=None, unless=(_by_the_paper, None), ge=0.1, le=100_000)
+        dc=250.0, paper=None, unless=(_by_the_paper, None), ge=0.1, le=100_000, by_kind=True)
     battery_unit_kw: float | None = supplies(
         5.0, "A battery's power comes in multiples of this. none is any size.", "kW",
-        dc=25.0, paper=None, ge=0.1, le=100_000)
+        dc=25.0, paper=None, ge=0.1, le=100_000, by_kind=True)
     battery_unit_kwh: float | None = supplies(
         10.0, "A battery's energy comes in multiples of this. none is any size.", "kWh",
-        dc=50.0, paper=None, ge=0.1, le=100_000)
+        dc=50.0, paper=None, ge=0.1, le=100_000, by_kind=True)
     battery_efficiency: float = supplies(0.9, "A battery's efficiency, round trip.", ge=0.1, le=1)
     max_unserved: float = supplies(
         0.01, "The share of a year's energy that a station with a battery may fail to deliver.", ge=0, le=0.5)
     canopy_kw: float = supplies(
-        3.0, "The most solar for each new charger's bay.", "kW", dc=6.0, ge=0, le=10_000)
+        3.0, "The most solar for each new charger's bay.", "kW", dc=6.0, ge=0, le=10_000, by_kind=True)
 
     budget: float | None = money(None, "The most to spend in all, undiscounted.", ge=0, le=MAX_MONEY)
     yearly_budgets: Amounts | None = money(
         None, "The most to spend in a year: one amount, or one for each year.")
     site_cost: float = money(
-        10_000.0, "The cost of opening a station.", dc=50_000.0, paper=0.0, ge=0, le=MAX_MONEY)
+        10_000.0, "The cost of opening a station.", dc=50_000.0, paper=0.0, ge=0, le=MAX_MONEY, by_kind=True)
     connection_cost_per_m: float = money(
         150.0, "The cost of a service line from a real network to a site.", "per m", ge=0, le=MAX_MONEY)
     charger_cost: float = money(
-        6000.0, "The cost of one charger.", dc=150_000.0, paper=250.0, ge=0, le=MAX_MONEY)
+        6000.0, "The cost of one charger.", dc=150_000.0, paper=250.0, ge=0, le=MAX_MONEY, by_kind=True)
     currency: str = money(
         "USD", "The currency of every price. The presets' own are in USD; with your own site_cost and "
         "charger_cost it is blank.", unless=(_has_own_prices, ""), max_length=12)
@@ -223,7 +238,7 @@ class Study(BaseModel):
         1104.032, "The cost of distributed generation.", "per kW", ge=0, le=MAX_MONEY)
     upgrade_cost_per_kw: float | None = money(
         None, "The cost of a larger transformer. none forbids upgrades.",
-        "per kW", dc=300.0, unless=(lambda given: "upgrade" in given.get("supply", ()), 300.0),
+        "per kW", dc=300.0, mixed=300.0, unless=(lambda given: "upgrade" in given.get("supply", ()), 300.0),
         ge=0, le=MAX_MONEY)
     solar_cost_per_kw: float = money(2232.0, "The cost of a solar canopy.", "per kW", ge=0, le=MAX_MONEY)
     battery_cost_per_kw: float = money(968.0, "The cost of a battery's power.", "per kW", ge=0, le=MAX_MONEY)
@@ -236,7 +251,7 @@ class Study(BaseModel):
     fuel_cost_per_kwh: float = running(
         0.3, "What the fuel for a generator's energy costs.", "per kWh", ge=0, le=MAX_MONEY)
     charger_upkeep: float = running(
-        400.0, "One new charger's upkeep.", "a year", dc=2000.0, paper=0.0, ge=0, le=MAX_MONEY)
+        400.0, "One new charger's upkeep.", "a year", dc=2000.0, paper=0.0, ge=0, le=MAX_MONEY, by_kind=True)
     supply_upkeep_share: float = running(
         0.02, "A year's upkeep of generators, batteries and solar, as a share of their cost.", ge=0, le=1)
     life_years: int = running(
@@ -263,7 +278,7 @@ class Study(BaseModel):
 
     site_headroom_kw: float = power(
         50.0, "On a synthetic grid, the spare power at a real place that states none.", "kW", dc=150.0,
-        ge=0, le=1_000_000)
+        ge=0, le=1_000_000, by_kind=True)
     max_dg_kw: float | None = power(None, "The most distributed generation on one bus.", "kW", ge=0)
     min_voltage_pu: float = power(0.95, "The lowest voltage allowed.", "pu", ge=0.5, le=1.2)
     source_pu: float = power(
@@ -277,15 +292,31 @@ class Study(BaseModel):
     # fmt: on
 
     _doubts: Doubts = PrivateAttr(Doubts())
+    _kinds: dict[str, "Study"] = PrivateAttr({})
 
     def __init__(self, /, **settings: Any) -> None:
+        settings, unused = _with_tables_placed(settings)
         settings, doubts = as_meant(settings, SETTINGS)
         try:
             super().__init__(**settings)
         except ValidationError as error:
             faults = [fault for fault in error.errors() if fault["type"] != "default_factory_not_called"]
             raise InputError(" ".join(dict.fromkeys(map(_explain, faults)))) from None
-        self._doubts = doubts
+        self._doubts = Doubts({**doubts.messages, **unused})
+        if self.preset == "mixed":
+            self._kinds = {kind: self._of_kind(kind) for kind in KINDS}
+
+    def _of_kind(self, kind: str) -> "Study":
+        shared = {name: getattr(self, name) for name in ("currency", "upgrade_cost_per_kw")}
+        try:
+            study = Study(**for_kind(self._given(), kind) | shared | {"preset": kind, "charger_class": kind})
+        except InputError as error:
+            raise InputError(f"For the {kind.upper()} chargers: {error}") from None
+        study._doubts = Doubts().then(study._doubts, getattr(self, kind) or ())
+        return study
+
+    def _given(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in {*self.model_fields_set, "start_year"}}
 
     @model_validator(mode="before")
     @classmethod
@@ -306,6 +337,12 @@ class Study(BaseModel):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.preset == "mixed":  # the rules below hold for each kind's own study
+            if self.method == "paper":
+                raise ValueError(
+                    "The paper's method plans one kind of charger: use preset ac or dc, or method optimized."
+                )
+            return self
         for name in ("evs", "yearly_budgets"):
             if (values := getattr(self, name)) is not None and len(values) not in (1, self.years):
                 raise ValueError(
@@ -351,16 +388,38 @@ class Study(BaseModel):
         return self
 
     def replace(self, **changes: Any) -> "Study":
-        """Return a study with some settings changed."""
-        given = {name: getattr(self, name) for name in {*self.model_fields_set, "start_year"}}
-        study = Study(**given | changes)
+        """Return a study with some settings changed. One that is in no table changes for both kinds."""
+        study = Study(**overlaid(self._given(), changes))
         study._doubts = self._doubts.then(study._doubts, changes)
         return study
+
+    @property
+    def kinds(self) -> dict[str, "Study"]:
+        """A study of one kind for each kind of charger that is planned, under ``ac`` or ``dc``."""
+        return dict(self._kinds or {self.charger_class: self})
 
     @property
     def calendar_years(self) -> tuple[int, ...]:
         """The years that are planned."""
         return tuple(range(self.start_year, self.start_year + self.years))
+
+
+def _with_tables_placed(settings: dict[str, Any]) -> tuple[dict[str, Any], dict[str, tuple[str, ...]]]:
+    """Tables make a study mixed. A preset of one kind takes in its own, and warns of the other."""
+    tables = {kind: settings[kind] for kind in KINDS if settings.get(kind) is not None}
+    for kind, table in tables.items():
+        check_table(kind, table, SETTINGS)
+    preset = str(settings.get("preset", "mixed")).strip().lower()
+    if not tables:
+        return settings, {}
+    if preset == "mixed":
+        return {"preset": preset} | settings, {}
+    own = str(settings.get("charger_class", "dc" if preset == "dc" else "ac")).strip().lower()
+    return for_kind(settings, own), {
+        kind: (f"The settings for {kind.upper()} chargers are not used: preset mixed plans both kinds.",)
+        for kind, table in tables.items()
+        if kind != own and table
+    }
 
 
 def is_pooled(study: Study) -> bool:
@@ -391,8 +450,9 @@ def access_targets(study: Study) -> list[float]:
 
 def warn_of_doubts(study: Study, log: Log) -> None:
     """Say how each value was read that may have been meant another way."""
-    for message in study._doubts.warnings():
-        log.warn(message)
+    for one in (study, *study.kinds.values()):
+        for message in one._doubts.warnings():
+            log.warn(message)
 
 
 def supply_options(study: Study) -> tuple[str, ...]:
@@ -415,11 +475,16 @@ def _explain(fault: Any) -> str:
     name = str(fault["loc"][0])
     if name not in SETTINGS:
         close = get_close_matches(name.lower().replace("-", "_"), SETTINGS, n=1)
-        remedy = f"Did you mean '{close[0]}'?" if close else "'chargegrid init' lists them all."
+        remedy = f"Did you mean '{close[0]}'?" if close else "'chargegrid init --all' lists them."
         return f"There is no setting '{name}'. {remedy}"
     reason = reason.partition(", unable to")[0]
     return f"{name} is {repr(fault['input'])[:80]}, but {reason[0].lower()}{reason[1:]}."
 
 
-SETTINGS = {name: describe(name, field) for name, field in Study.model_fields.items()}
+SETTINGS = {name: describe(name, field) for name, field in Study.model_fields.items() if name not in KINDS}
+# What a newcomer meets first.
+LEADING = (
+    "preset", "years", "boundary", "place", "roads", "demand", "demand_field", "existing", "sites", "evs",
+    "budget",
+)  # fmt: skip
 FILE_SETTINGS = (*(name for name, setting in SETTINGS.items() if setting.is_layer), *PATH_SETTINGS)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from geo.log import Log
-from planning.evaluation.evaluator import Evaluation, evaluate_allocation
-from planning.methods.choice import propose
+from planning.evaluation.evaluator import Evaluation
+from planning.methods.turns import plan_kinds
 from planning.record.summary import summarise
 from planning.scenario.build import populate
 from planning.scenario.city import City
@@ -19,19 +19,17 @@ from planning.whatif.runs.job import Result
 SHOWN_WARNINGS = 5
 
 
-def plan_in(city: City, study: Study) -> tuple[Evaluation, Result]:
+def plan_in(city: City, study: Study) -> tuple[list[Evaluation], Result]:
     """Plan as `plan` does, on one core. Counts are the last year's, and shares are over all years."""
     log = Log()
-    scenario = populate(study, city, log)
-    proposal = propose(scenario, log, threads=1)
-    evaluation = evaluate_allocation(scenario, proposal.allocation)
-    summary = summarise(evaluation, study.method, proposal.required_budget, log)
+    evaluations, required_budget = plan_kinds(populate(study, city, log), log, threads=1)
+    summary = summarise(study, evaluations, study.method, required_budget, log)
     years = pd.DataFrame(summary["years"])
 
     def over_the_years(share: str, weight: str, empty: float = 0.0) -> float:
         return float(ratio((years[share] * years[weight]).sum(), years[weight].sum(), empty=empty))
 
-    return evaluation, {
+    return evaluations, {
         "total_cost": summary["total_cost"],
         **{name: summary["years"][-1][name] for name in ("stations", "chargers", "dg_kw")},
         "rejection": over_the_years("rejection", "requests"),
@@ -39,7 +37,7 @@ def plan_in(city: City, study: Study) -> tuple[Evaluation, Result]:
         "utilisation": over_the_years("utilisation", "chargers"),
         **{name: summary[name] for name in ("shortfall", "targets_met", "present_cost")},
         "units": summary["years"][-1]["units"],
-        "required_budget": np.nan if proposal.required_budget is None else proposal.required_budget,
+        "required_budget": np.nan if required_budget is None else required_budget,
         "missed": ", ".join(sorted({miss["target"] for miss in summary["unmet"]})),
         "warnings": np.array(log.warnings, dtype=str),
     }

@@ -112,5 +112,5 @@ class Checker:
 def _most_grid_kw(problem: Problem) -> Floats:
     """Return the most that each bus could draw from its feeder in any plan that the search prices."""
     scenario, largest = problem.scenario, np.repeat(problem.city.most[:, None], problem.years, axis=1)
-    most_kw = np.inf if "upgrade" in supply_options(scenario.study) else scenario.grid.headroom_kw
+    most_kw = np.inf if "upgrade" in supply_options(scenario.study) else scenario.headroom_kw
     return np.clip(charging_kw(scenario, problem.chargers(largest)), 0, most_kw)

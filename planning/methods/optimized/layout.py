@@ -43,7 +43,7 @@ def choose_sites(
     )
     near = nearest_sites(scenario.roads, scenario.node[buses], first_step == 0, requests[0], extent, pool)
     best_first = np.lexsort(
-        [-most[buses], -scenario.grid.headroom_kw[buses], opening_costs(scenario)[buses], first_step]
+        [-most[buses], -scenario.headroom_kw[buses], opening_costs(scenario)[buses], first_step]
     )
     is_fixed = least_chargers(scenario)[-1, buses] > 0
     kept, near = thinned(near, best_first, is_fixed, requests[-1], capacity[most[buses]])

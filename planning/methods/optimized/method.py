@@ -4,8 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from geo.arrays import Ints
 from geo.log import Log
-from planning.allocation import Proposal, most_new_chargers
+from planning.allocation import Proposal, least_chargers, most_new_chargers
 from planning.evaluation.costs import discount_factors, spending_caps
 from planning.evaluation.evaluator import evaluate_allocation
 from planning.evaluation.targets import misses_of
@@ -15,6 +16,7 @@ from planning.methods.optimized.polish import polished
 from planning.methods.optimized.problem import Problem, build_problem
 from planning.methods.optimized.search import Stage, search
 from planning.methods.optimized.steering import Goal
+from planning.methods.supply import supply
 from planning.scenario.model import Scenario
 
 MAX_STRETCH = 4  # of the lists of nearest sites, under a budget that buys few stations
@@ -24,8 +26,11 @@ SMALLEST_BUDGET = Stage("Searching for the smallest budget", share=0.3, warmth=0
 LEAST_SHORTFALL = Stage("Searching for the least shortfall", share=0.5)
 
 
-def optimize(scenario: Scenario, log: Log, threads: int = 2) -> Proposal:
-    """Choose sites, opening years, sizes and supply together."""
+def optimize(scenario: Scenario, log: Log, threads: int = 2, known: Ints | None = None) -> Proposal:
+    """Choose sites, opening years, sizes and supply together.
+
+    The chargers of the cheapest plan may be ``known``, which spares the search for it.
+    """
     study, nothing = scenario.study, only_commitments(scenario)
     if (
         not scenario.requests.any()
@@ -43,7 +48,12 @@ def optimize(scenario: Scenario, log: Log, threads: int = 2) -> Proposal:
 
         log.progress("Finding each street's nearest sites")
         problem = build_problem(scenario, pool)
-        found = [cheapest := best(problem, Goal(present), CHEAPEST, None), Candidate(problem, nothing)]
+        if known is None:
+            cheapest = best(problem, Goal(present), CHEAPEST, None)
+        else:
+            fitting = np.minimum(known, scenario.existing + most_new_chargers(scenario))
+            cheapest = Candidate(problem, supply(scenario, np.maximum(fitting, least_chargers(scenario))))
+        found = [cheapest, Candidate(problem, nothing)]
         if cheapest.serves and cheapest.misses[2]:
             found.append(best(problem, Goal(present, floor=True), BUSIER, cheapest))
         if cheapest.serves and not cheapest.affordable and study.discount_rate:

@@ -91,7 +91,7 @@ class Futures:
         city = scenario.city or read_city(study, quiet)
         buses, evs = (np.maximum.accumulate(np.broadcast_to(most, study.years)) for most in (buses, evs))
         places = scenario.grid.buses["is_site"].iloc[: scenario.grid.bus_count(study.start_year)].sum()
-        self.largest = populate(study, city, quiet, bus_counts=buses - places, ev_counts=evs)
+        (self.largest,) = populate(study, city, quiet, bus_counts=buses - places, ev_counts=evs)
         spread = ev_spread(self.largest.demand, city.roads, city.area)
         self.ev_points = spread.sample(int(evs[-1]), stream(study.seed, "EVs"))
         self._people = cache(self._people_among)

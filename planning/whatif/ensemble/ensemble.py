@@ -72,7 +72,7 @@ def ensemble(
 
 def _one_grid(shared: tuple[Study, City], grid_seed: int) -> Result:
     study, city = shared
-    evaluation, figures = plan_in(city, study.replace(grid_seed=grid_seed))
+    (evaluation,), figures = plan_in(city, study.replace(grid_seed=grid_seed))
     scenario, allocation = evaluation.scenario, evaluation.allocation
     new = allocation.chargers - scenario.existing
     buses = np.flatnonzero(new[-1])

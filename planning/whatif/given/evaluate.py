@@ -69,7 +69,7 @@ def evaluate(
     log.progress("Finding the supply that the stations need")
     allocation = _unedited(plan, scenario, chargers) or _supplied(scenario, chargers)
     log.note(HOW_TO_REPEAT)
-    result = plan_from(evaluate_allocation(scenario, allocation, log), "given", None, log)
+    result = plan_from(plan.study, [evaluate_allocation(scenario, allocation, log)], "given", None, log)
     result.summary["original"] = {name: plan.summary[name] for name in COMPARED}
     return result
 

@@ -92,7 +92,7 @@ def test_the_measured_stays_go_with_the_measured_hours(tmp_path):
     assert Study(stay_low_h=5).stays_by_arrival == habits.AC_STAYS
     assert Study(hourly_shares=habits.DC_HOURS).stays_by_arrival is None
     for study in (Study(), Study(stays_by_arrival="1,2.125;3,4"), Study(stays_by_arrival="none")):
-        (tmp_path / "study.toml").write_text(study_text(study, {}), encoding="utf-8")
+        (tmp_path / "study.toml").write_text(study_text(study), encoding="utf-8")
         assert read_study(tmp_path / "study.toml").stays_by_arrival == study.stays_by_arrival
 
 

@@ -29,7 +29,7 @@ def test_a_written_study_reads_back_the_same(tmp_path):
         upgrade_cost_per_kw=None,
         roads=tmp_path / "r.shp",
     )
-    (tmp_path / "s.toml").write_text(study_text(study, {}), encoding="utf-8")
+    (tmp_path / "s.toml").write_text(study_text(study), encoding="utf-8")
     assert dict(read_study(tmp_path / "s.toml")) == dict(study)
 
 
@@ -87,7 +87,7 @@ def test_written_numbers_read_back_exactly_and_with_no_warning(tmp_path_factory,
         max_dg_kw=amount, access_m=amount, ev_growth=growth / 1000,
     )  # fmt: skip
     path = tmp_path_factory.getbasetemp() / "written.toml"
-    path.write_text(study_text(study, {}), encoding="utf-8")
+    path.write_text(study_text(study), encoding="utf-8")
     assert dict(read_study(path, log=(log := Log()))) == dict(study)
     assert log.warnings == []
 
@@ -168,5 +168,5 @@ def assert_sound_or_refused(path):
         study, refusal = None, str(error)
     assert path.name in refusal
     if study is not None:
-        path.write_text(study_text(study, {}), encoding="utf-8")
+        path.write_text(study_text(study), encoding="utf-8")
         assert dict(read_study(path)) == dict(study)
