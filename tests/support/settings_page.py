@@ -8,8 +8,8 @@ from planning.study.settings import SETTINGS
 PAGE = Path(__file__).parents[2] / "docs" / "settings.md"
 HEAD = """# Settings
 
-This page lists every setting with its defaults. `chargegrid plan --help-all` gives the meaning and range of
-each, and `chargegrid init --all` prints the same as a study file.
+This page lists every setting with its defaults. `chargegrid plan --help-all` gives the meaning of each, and
+`chargegrid init --all` prints a study file that also gives their ranges.
 
 A setting is a key of the study file, a keyword of `Study`, and a flag with hyphens: `max_dg_kw` is
 `--max-dg-kw`. Flags win over the file, whose paths are relative to it. `none` unsets a setting, and a flag
