@@ -9,8 +9,9 @@ import pytest
 import settings_page
 
 import geo
-from planning import Study, read_plan
+from planning import read_plan
 from planning.cli.main import main
+from planning.study.settings import SETTINGS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -54,7 +55,7 @@ def test_the_walkthrough_runs_word_for_word(tmp_path, monkeypatch):
 def test_the_settings_page_is_current_and_names_every_setting():
     page = settings_page.PAGE.read_text(encoding="utf-8")
     assert page == settings_page.page()
-    assert set(Study.model_fields) <= set(re.findall(r"`(\w+)`", page.partition("\n## ")[2]))
+    assert set(SETTINGS) <= set(re.findall(r"`(\w+)`", page.partition("\n## ")[2]))
 
 
 def test_the_readme_leads_to_every_page():
