@@ -10,7 +10,7 @@ from planning.pages.map import themes
 from planning.pages.map.offline import offline_map
 from planning.pages.map.sheet import Sheet, Step
 from planning.pages.map.streets import other_roads, streets
-from planning.record.record import Record
+from planning.record.record import Record, kinds_of
 
 
 def plan_map(plan: Record) -> folium.Map:
@@ -31,10 +31,14 @@ def plan_sheet(plan: Record) -> Sheet:
         boundary=plan.layers["boundary"],
         roads=other_roads(plan),
         roads_label=f"{roads} (synthetic)" if plan.summary["roads"] == "synthetic" else roads,
-        below=[*themes.districts(plan), *themes.excluded(plan), themes.regions(plan)],
+        below=[
+            *themes.districts(plan),
+            *themes.excluded(plan),
+            *map(themes.regions, kinds_of(plan).values()),
+        ],
         above=[
             *reach,
-            themes.clusters(plan),
+            *map(themes.clusters, kinds_of(plan).values()),
             *themes.grid(plan),
             themes.stations(plan),
             themes.generation(plan),

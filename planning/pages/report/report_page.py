@@ -14,7 +14,7 @@ from planning.pages.report.assumptions import assumptions, input_files, main_ass
 from planning.pages.report.fleet import fleet
 from planning.pages.report.power import power_section
 from planning.pages.report.yearly_charts import PARTS, charts
-from planning.record.record import Record
+from planning.record.record import Record, kinds_of
 
 SUPPLY = {
     "dg_kw": ("kW", "local generation"),
@@ -27,7 +27,7 @@ SUPPLY = {
 def report_page(plan: Record, maps: Sequence[bytes]) -> str:
     """Return the self-contained page. ``maps`` holds each year's PNG."""
     summary, last = plan.summary, plan.layers[f"stations_{plan.years[-1]}"]
-    existing = last["chargers_existing"]
+    existing, first = last["chargers_existing"], next(iter(kinds_of(plan).values()))
     return render(
         Path(__file__).parent / "templates" / "report.html",
         title=plan.study.title,
@@ -62,12 +62,12 @@ def report_page(plan: Record, maps: Sequence[bytes]) -> str:
         maps=[data_uri(picture, "image/png") for picture in maps],
         charts=charts(plan),
         districts=tables.districts(plan),
-        power=power_section(plan),
+        power=power_section(plan) if len(plan.study.kinds) == 1 else None,
         stations=tables.stations(plan),
         schedule=tables.schedule(plan),
         inputs=dict(input_files(plan)),
-        main_assumptions=main_assumptions(plan),
-        assumptions=assumptions(plan),
+        main_assumptions=main_assumptions(first),
+        assumptions=assumptions(first),
     )
 
 
