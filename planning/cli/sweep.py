@@ -8,7 +8,7 @@ from geo.words import money
 from planning.cli.options import add_out, add_study, print_table, study_from
 from planning.cli.whatif_options import add_workers, workers_from
 from planning.study.settings import SETTINGS, Study
-from planning.study.typed import Reader
+from planning.study.typed import Reader, in_thousands
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,7 +56,8 @@ def _numbers(text: str, vary: str, study: Study, log: Log) -> list[float]:
     """Read the values as that setting's own are read."""
     if vary not in SETTINGS or not SETTINGS[vary].number:
         return []  # the sweep says which settings it can vary
-    reader = Reader(SETTINGS[vary], study.preset, counts=range(2, len(text)))
+    scaled = in_thousands(SETTINGS["charger_cost"], study.preset, study.charger_cost)
+    reader = Reader(SETTINGS[vary], study.preset, range(2, len(text)), scaled)
     try:
         numbers = reader.numbers(text)
     except InputError as error:

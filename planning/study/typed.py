@@ -1,7 +1,8 @@
 """Reading values as people type them, by their settings' declarations.
 
 Text with one sensible meaning is read in silence. Where it has two, the likelier is taken and the doubt is
-kept, to be shown as a warning. Where neither is likelier, the value is refused with both spellings.
+kept, to be shown as a warning. Where neither is likelier, it is read as a program would write it: a point
+marks decimals and a comma parts values. Only a list that makes little sense that way is refused.
 """
 
 import re
@@ -11,6 +12,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import pairwise
 from numbers import Real
+from statistics import fmean
 from typing import Any
 
 from geo.errors import InputError
@@ -19,6 +21,7 @@ from planning.study.numerals import plain, readings
 
 NEAR = 10  # a number within this factor of its default needs no second look
 JUMP = 25  # a list that rises by more than this factor, as 4,500 does, looks like one number
+BUDGETS = ("budget", "yearly_budgets")
 
 
 @dataclass(frozen=True)
@@ -44,9 +47,13 @@ def as_meant(given: Mapping[str, Any], settings: Mapping[str, Setting]) -> tuple
     years = settings["years"].defaults["ac"]
     with suppress(InputError):  # reported below
         years = Reader(settings["years"], preset).value(given.get("years", years))
+    price = None
+    with suppress(InputError):
+        price = Reader(settings["charger_cost"], preset).value(given.get("charger_cost"))
+    scaled = in_thousands(settings["charger_cost"], preset, price)
     for name in (name for name in given if name in settings):
         setting = settings[name]
-        reader = Reader(setting, preset, counts=[setting.length] if setting.length else [1, years])
+        reader = Reader(setting, preset, [setting.length] if setting.length else [1, years], scaled)
         try:
             meant[name] = reader.value(given[name])
         except InputError as error:
@@ -56,6 +63,11 @@ def as_meant(given: Mapping[str, Any], settings: Mapping[str, Setting]) -> tuple
     if faults:
         raise InputError(" ".join(faults))
     return meant, Doubts(doubts)
+
+
+def in_thousands(charger_cost: Setting, preset: str, price: Any) -> bool:
+    """Return whether a charger's price shows that money is counted in thousands or more."""
+    return isinstance(price, int | float) and 0 < price < charger_cost.defaults.get(preset, 0) / NEAR**2
 
 
 def unmistakable(setting: Setting, number: float, preset: str) -> str:
@@ -74,6 +86,7 @@ class Reader:
     setting: Setting
     preset: str
     counts: Container[Any] = ()
+    money_in_thousands: bool = False
     doubts: list[str] = field(default_factory=list)
 
     def value(self, given: Any) -> Any:
@@ -134,23 +147,25 @@ class Reader:
             taken, sure = as_decimal, has_point
         elif not has_point:
             taken, sure = as_grouped, padded
-        elif not padded:
-            taken, sure = as_decimal, False
-        elif self._is_usual(as_grouped):
-            taken, sure = as_grouped, False
         else:
-            raise InputError(
-                f"{self._quoted(text)}, which can be read in two ways. "
-                f"Type {plain(as_grouped)} or {plain(as_decimal)}."
-            )
+            taken, sure = as_grouped if padded and self._is_meant_large(as_grouped) else as_decimal, False
         if not sure:
             other = as_decimal if taken == as_grouped else as_grouped
             remedy = f" If you meant {plain(other)}, type that." if admits(float(other)) else ""
             self.doubts.append(f"{self._quoted(text)}, and was read as {taken.normalize():f}.{remedy}")
         return taken
 
+    def _is_meant_large(self, as_grouped: Decimal) -> bool:
+        """A budget under 1000 buys nothing, unless the prices are as small."""
+        is_budget = self.setting.name in BUDGETS
+        if self.money_in_thousands and (is_budget or "_cost" in self.setting.name):
+            return False
+        return is_budget or self._is_usual(as_grouped)
+
     def _is_usual(self, number: Decimal) -> bool:
         usual = self.setting.defaults.get(self.preset)
+        if isinstance(usual, tuple):
+            usual = fmean(usual)
         return isinstance(usual, int | float) and usual / NEAR <= abs(number) <= usual * NEAR
 
     def _check_share(self, number: Any) -> None:
@@ -181,7 +196,7 @@ class Reader:
             if may_be_apart and len(groups) == 1:
                 self.doubts.append(f"{self._quoted(text)}, and was read as one number, {plain(joined[0])}.")
             return [self.number(group) for group in groups]
-        if cut:
+        if cut and len(pieces) != self.setting.length:
             raise InputError(
                 f"{self._quoted(text)}, in which it is not clear where each number ends. Type them with no "
                 "thousands separators and a point for decimals, such as 500000,1500000 or 0.05,0.1."
@@ -195,7 +210,7 @@ class Reader:
             remedy = f"For {fewer}, type {','.join(map(plain, joined))}."
         if joined and not may_be_apart:
             raise InputError(f"{self._quoted(text)}. As {as_apart}, that is not one for each year. {remedy}")
-        if joined and jumps and not is_bracketed:
+        if joined and jumps and len(pieces[0]) == 1 and not is_bracketed:  # 4,500, but not 10,300
             raise InputError(
                 f"{self._quoted(text)}, which can be read in two ways. {remedy} "
                 f"Or type {as_apart}, with the spaces and quotes."
