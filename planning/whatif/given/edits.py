@@ -13,7 +13,6 @@ from geo.words import listed
 from planning.api.plan import Plan
 from planning.scenario.model import Scenario
 from planning.station.queue import Queue
-from planning.whatif.given.new_places import with_points
 from planning.whatif.given.points import standing
 
 MOVED_M = 0.5  # less is the rounding of another CRS or format
@@ -25,8 +24,9 @@ def step_of_layer(plan: Plan, points: pd.DataFrame, name: str) -> int | None:
     scored = points.dropna(subset="requests")
     matches = []
     for year in plan.years:
-        own = plan.stations(year).dropna(subset="bus_id").drop_duplicates("bus_id").set_index("bus_id")
-        requests = own["requests"].reindex(scored["bus_id"]).to_numpy(float)
+        own, keys = plan.stations(year).dropna(subset="bus_id"), ["bus_id", "kind"]
+        own = own.assign(kind=own.get("kind", plan.study.charger_class)).drop_duplicates(keys)
+        requests = scored[keys].merge(own, how="left")["requests"].to_numpy(float)
         matches.append(
             (np.isclose(requests, scored["requests"], rtol=1e-4).sum(), f"stations_{year}" in name)
         )
@@ -34,35 +34,33 @@ def step_of_layer(plan: Plan, points: pd.DataFrame, name: str) -> int | None:
     return step if matches[step][0] >= max(LEAST_MATCH * len(scored), 1) else None
 
 
-def with_layer(plan: Plan, layers: list[pd.DataFrame], step: int, edited: pd.DataFrame) -> list[pd.DataFrame]:
-    """Put one edited layer among the plan's own. A station deleted from it is gone in every year."""
-    planned = set(plan.regions(plan.years[step])["station_bus"].dropna())
+def with_layer(plan: Plan, layers: list[pd.DataFrame], step: int) -> list[pd.DataFrame]:
+    """Settle the plan's own layers with the edited one at ``step``. What is deleted there is gone in all."""
+    edited, planned = layers[step], set(plan.regions(plan.years[step])["station_bus"].dropna())
     deleted = planned - set(edited.dropna(subset="requests")["bus_id"])
     layers = [layer[~layer["bus_id"].isin(deleted)] for layer in layers]
     layers[step] = edited.assign(max_requests=np.nan)  # so all its counts hold, edited or not
     return layers
 
 
-def edited_chargers(
-    plan: Plan, scenario: Scenario, layers: list[pd.DataFrame], log: Log
-) -> tuple[Scenario, Ints]:
-    """Return the scenario with a bus for each point, and its new chargers, from a layer for each year."""
+def edited_points(plan: Plan, scenario: Scenario, layers: list[pd.DataFrame]) -> pd.DataFrame:
+    """Return the rows of one kind's layer for each year, with what `with_points` needs to place them."""
     rows = pd.concat([layer.assign(layer=step) for step, layer in enumerate(layers)], ignore_index=True)
     bus = pd.Index(scenario.grid.buses["bus_id"]).get_indexer(rows["bus_id"])
-    rows["away_m"] = np.hypot(*(rows[["x", "y"]].to_numpy(float) - scenario.grid.xy[bus]).T)
+    away_m = np.hypot(*(rows[["x", "y"]].to_numpy(float) - scenario.grid.xy[bus]).T)
     # A moved station leaves its old name behind, unless it was given another.
-    moved = (
-        (bus >= 0)
-        & (rows["away_m"] > MOVED_M)
-        & (rows["name"] == scenario.grid.buses["name"].to_numpy()[bus])
-    )
+    moved = (bus >= 0) & (away_m > MOVED_M) & (rows["name"] == scenario.grid.buses["name"].to_numpy()[bus])
     first_step = np.where(bus >= 0, np.argmax(planned_buses(plan, scenario), axis=0)[bus], rows["layer"])
-    points = rows.assign(name=rows["name"].mask(moved), step=rows["step"].fillna(pd.Series(first_step)))
-    scenario = with_points(scenario, points, planned_buses(plan, scenario)[-1])
-    rows["bus"], planned = (
-        pd.Index(scenario.grid.buses["bus_id"]).get_indexer(rows["bus_id"].where(bus >= 0)),
-        planned_buses(plan, scenario),
-    )
+    return rows.assign(
+        bus_id=rows["bus_id"].where(bus >= 0), away_m=away_m, name=rows["name"].mask(moved),
+        stated_step=rows["step"], step=rows["step"].fillna(pd.Series(first_step)),
+    )  # fmt: skip
+
+
+def edited_chargers(plan: Plan, scenario: Scenario, points: pd.DataFrame, log: Log) -> Ints:
+    """Return one kind's new chargers from its `edited_points`, in a scenario that has a bus for each."""
+    bus = pd.Index(scenario.grid.buses["bus_id"]).get_indexer(points["bus_id"])
+    rows, planned = points.assign(bus=bus, step=points["stated_step"]), planned_buses(plan, scenario)
     # Of a point and its pasted copies, the one nearest to the bus is the plan's station.
     own = rows[(rows["bus"] >= 0) & rows["requests"].notna()].sort_values("away_m", kind="stable")
     own = own.drop_duplicates(["layer", "bus"]).sort_values("layer", kind="stable")
@@ -83,7 +81,7 @@ def edited_chargers(
             f"Nothing built is removed, so stations that were edited to shrink do not: {listed(shrunk)}."
         )
     kept = standing(scenario, pd.DataFrame(additions, columns=["x", "y", "chargers", "step", "opened"]), log)
-    return scenario, np.asarray(kept + _added(scenario, rows.drop(own.index), log))
+    return np.asarray(kept + _added(scenario, rows.drop(own.index), log))
 
 
 def planned_buses(plan: Plan, scenario: Scenario) -> Bools:

@@ -1,5 +1,6 @@
 """A plan's scenario with a bus for each of a person's points, so that they are scored where they are."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import geopandas as gpd
@@ -9,36 +10,47 @@ import shapely
 from scipy.spatial import KDTree
 
 from geo.arrays import Bools
+from geo.road_graph import RoadGraph
 from geo.street_names import row_names
+from grid.model import Grid
 from planning.scenario.connecting import ON_THE_BUS_M, connect
 from planning.scenario.model import Scenario
 from planning.scenario.people import people_along_streets, people_at_buses
 from planning.scenario.places import ONE_PLACE_M, merged
 from planning.scenario.sites import bus_names
-from planning.study.settings import resolved
+from planning.study.settings import Study, resolved
 
 
-def with_points(scenario: Scenario, points: pd.DataFrame, had_station: Bools) -> Scenario:
-    """Add the points, with their ``x``, ``y``, ``name`` and first ``step``, that are not at a place already.
+def with_points(
+    study: Study, scenarios: Sequence[Scenario], points: pd.DataFrame, had_station: Bools
+) -> list[Scenario]:
+    """Add to each kind's scenario the points that are not at a place already.
 
+    They have ``x``, ``y``, ``name``, ``kind`` and their first ``step``.
     A new place takes its cluster, and whether candidates allow it, from the nearest of the plan's buses.
     EVs that the plan counts at buses stay there.
     """
-    study, old = scenario.study, scenario.grid
+    scenario, old = scenarios[0], scenarios[0].grid
     if (points := points[points["step"] < study.years]).empty:
-        return scenario
+        return list(scenarios)
     rows = gpd.GeoDataFrame(
-        {"name": points["name"].to_numpy(), "year": study.start_year + points["step"].to_numpy(np.int64)},
+        points[["name", "kind"]].assign(year=study.start_year + points["step"].to_numpy(np.int64)),
         geometry=shapely.points(points[["x", "y"]].to_numpy(float)),
         crs=scenario.area.crs,
     )
     places = merged(rows).points
     join_m = np.where(had_station | old.buses["is_site"], ONE_PLACE_M, ON_THE_BUS_M) * scenario.has_region
     grid, roads, _ = connect(study, old, scenario.roads, places, np.ones(len(places), dtype=bool), join_m)
+    return [_on_grid(one, grid, roads) for one in scenarios]
+
+
+def _on_grid(scenario: Scenario, grid: Grid, roads: RoadGraph) -> Scenario:
+    study, old = scenario.study, scenario.grid
+    before = pd.Index(old.buses["bus_id"]).get_indexer(grid.buses["bus_id"])
+    committed = old.buses["committed"].to_numpy(bool)[before] & (before >= 0)
+    grid = replace(grid, buses=grid.buses.assign(committed=committed))
     if len(grid.buses) == len(old.buses):
         return replace(scenario, grid=grid)
-
-    before = pd.Index(old.buses["bus_id"]).get_indexer(grid.buses["bus_id"])
     is_new, like = before < 0, before.copy()
     owners = np.flatnonzero(scenario.has_region)
     like[is_new] = owners[KDTree(old.xy[owners]).query(grid.xy[is_new])[1]]
@@ -48,9 +60,7 @@ def with_points(scenario: Scenario, points: pd.DataFrame, had_station: Bools) ->
     streets = row_names(
         roads, scenario.roads.to_frame().assign(name=scenario.street_names).dropna(subset="name")
     )
-    buses = grid.buses.assign(
-        name=bus_names(grid, roads, streets, scenario.districts), committed=grid.buses["committed"].eq(True)
-    )
+    buses = grid.buses.assign(name=bus_names(grid, roads, streets, scenario.districts))
     larger = replace(
         scenario, grid=replace(grid, buses=buses), roads=roads, street_names=streets,
         cluster=scenario.cluster[like], has_region=scenario.has_region[like],

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geo.area import Area
 from geo.arrays import Ints
 from geo.errors import InputError
 from geo.log import Log
@@ -14,9 +15,12 @@ from geo.reading.names import place_names
 from geo.reading.options import ReadOptions, Source
 from geo.reading.placing import move_to
 from geo.reading.registers.counts import charger_counts, count_column
+from geo.reading.site_columns import kinds
 from geo.reading.years import read_years, year_column
 from planning.scenario.model import Scenario
+from planning.scenario.places import each_of_one_kind
 from planning.scenario.sites import nearest_buses
+from planning.study.settings import Study
 
 MARGIN_M = 100  # a station on the boundary's own street is still the city's
 
@@ -31,15 +35,15 @@ class Reading:
     default_chargers: int
 
 
-def read_points(source: Source, scenario: Scenario, reading: Reading, log: Log) -> pd.DataFrame:
-    """Return each station's ``x``, ``y``, ``name``, ``chargers`` and ``step`` (NaN where no year is given).
+def read_points(source: Source, study: Study, area: Area, reading: Reading, log: Log) -> pd.DataFrame:
+    """Return each station's ``x``, ``y``, ``name``, ``kind``, ``chargers`` and ``step`` (NaN with no year).
 
     ``bus_id``, ``existing``, ``requests`` and ``max_requests`` are filled if the layer is a plan's.
     """
     rows = load_layer(source, "stations", (POINTS,), reading.options, log)
     rows.keep(shapely.get_dimensions(rows.shapes) != LINES, "not points")
     rows.reshape(shapely.point_on_surface(rows.shapes))
-    move_to(rows, scenario.area, log, margin_m=MARGIN_M)
+    move_to(rows, area, log, margin_m=MARGIN_M)
     if left_out := rows.dropped.total():
         if rows.frame.empty:
             raise InputError(
@@ -65,18 +69,21 @@ def read_points(source: Source, scenario: Scenario, reading: Reading, log: Log) 
             "x": x,
             "y": y,
             "name": place_names(rows)[0].to_numpy(object),
+            "row": [f"row {row}" for row in rows.frame.index],
+            "kind": kinds(rows, log)[0],
             "chargers": np.nan_to_num(chargers, nan=reading.default_chargers),
-            "step": np.maximum(read_years(rows, year) - scenario.study.start_year, 0),
+            "step": np.maximum(read_years(rows, year) - study.start_year, 0),
             "bus_id": [str(cell).strip() for cell in rows.frame[ids]] if ids else "",
             "existing": np.nan_to_num(charger_counts(rows, rows.find("chargers_existing", "chargers_e"))),
             **{name: rows.numbers(rows.find(name), strict=False) for name in ("requests", "max_requests")},
         }
     )
-    if late := int((points["step"] >= scenario.study.years).sum()):
-        log.warn(f"{rows.label}: {late:,} stations open after {scenario.years[-1]}, so they are not scored.")
+    if late := int((points["step"] >= study.years).sum()):
+        last = study.calendar_years[-1]
+        log.warn(f"{rows.label}: {late:,} stations open after {last}, so they are not scored.")
     origins = [f"{what} from '{name}'" for what, name in (("chargers", count), ("years", year)) if name]
     rows.report(log, f"Read {' and '.join(origins)}." if origins else "")
-    return points
+    return each_of_one_kind(study, points, "Stations", log).reset_index(drop=True)
 
 
 def standing(scenario: Scenario, points: pd.DataFrame, log: Log) -> Ints:
