@@ -48,6 +48,7 @@ def offered():
                     is_method = inspect.isfunction(found) or inspect.ismethod(found)
                     yield from arguments(f"{name}.{member}", found) if is_method else [f"{name}.{member}"]
     yield from (f"setting {name}" for name in SETTINGS)
+    yield from (f"setting {name} by kind" for name, setting in SETTINGS.items() if setting.by_kind)
     for command in COMMANDS:
         parser = argparse.ArgumentParser(add_help=False)
         import_module(f"planning.cli.{command}").add_arguments(parser)

@@ -69,6 +69,16 @@ def random_districts(area, count, rng):
     )
 
 
+def seattle(files):
+    """Residents ask for AC chargers, and traffic for DC. The names are those of the flags."""
+    city, districts = files / "data" / "seattle", files / "data" / "seattle_sites" / "council_districts.gpkg"
+    return {
+        "preset": "mixed", "boundary": city / "city-limits.geojson", "roads": city / "roads",
+        "existing": city / "alt_fuel_stations_WA.csv", "ac_demand": districts,
+        "ac_demand_field": "TOTAL_POPULATION", "dc_demand": city / "roads", "dc_demand_field": "AWDT",
+    }  # fmt: skip
+
+
 def pittsburgh(files):
     folder = files / "data" / "pittsburgh"
     return {

@@ -32,6 +32,7 @@ from planning.evaluation.limits import broken_limits
 from planning.methods.causes import missed_targets
 from planning.methods.choice import propose
 from planning.scenario.build import build_scenario
+from planning.study.declaration import KINDS
 
 ROOT, RELEASED = Path(__file__).resolve().parents[2], "0e9d41f"
 MAXRSS_A_GB = 1e9 if sys.platform == "darwin" else 1e9 / 1024
@@ -154,12 +155,21 @@ def options(files):
             print(f"  time × {command(name, settings | more)[1] / plain:.2f}")
 
 
+def mixed(files):
+    """Seattle's AC and DC chargers in one plan, beside a plan for each."""
+    both = cases.seattle(files)
+    apart = [command(f"{kind} alone", both | {"preset": kind, "upgrade_cost_per_kw": 300}) for kind in KINDS]
+    cost, seconds, _ = command("mixed", both)
+    cost_apart, seconds_apart, _ = np.sum(apart, axis=0)
+    print(f"  cost × {cost / cost_apart:.4f}, time × {seconds / seconds_apart:.2f}")
+
+
 def scale(_):
     small, large = (command(f"{buses:,} buses", cases.large_city(buses)) for buses in (10_000, 100_000))
     print(f"  ten times the size: time × {large[1] / small[1]:.1f}, memory × {large[2] / small[2]:.1f}")
 
 
-CASES = {case.__name__: case for case in (tiny, milp, pittsburgh, commands, released, options, scale)}
+CASES = {case.__name__: case for case in (tiny, milp, pittsburgh, commands, released, options, mixed, scale)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(
@@ -176,7 +186,7 @@ if __name__ == "__main__":
     command("warm-up, which compiles", {"effort": 0.01})
     for name in given.cases or CASES:
         print(name, flush=True)
-        if name in ("pittsburgh", "commands", "released", "options") and not (given.files / "data").is_dir():
+        if name not in ("tiny", "milp", "scale") and not (given.files / "data").is_dir():
             print("  skipped: --files names no folder of real test files")
         else:
             CASES[name](given.files)

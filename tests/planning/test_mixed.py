@@ -11,6 +11,7 @@ import shapely
 from geo import Area, InputError
 from geo.log import Log
 from planning import Study, evaluate, plan, read_plan, read_study
+from planning.cli.main import main
 from planning.scenario.build import populate
 from planning.scenario.city import read_city
 
@@ -152,3 +153,12 @@ def test_fast_chargers_keep_to_three_phases(tmp_path):
     for kind, host in (("ac", "lateral"), ("dc", "trunk")):
         buses = scenarios_of(study.replace(sites=end.assign(kind=kind)))[0].grid.buses
         assert buses["host_bus"].dropna().tolist() == [host]
+
+
+@pytest.mark.long
+def test_seattle_plans_for_residents_and_traffic_around_its_ports(shared, tmp_path, check_plan):
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in cases.seattle(shared).items()]
+    assert main(["plan", *flags, "--effort=0.2", f"--out={tmp_path}"]) == 0
+    stations = (seattle := read_plan(tmp_path)).stations(seattle.years[0])
+    assert stations.groupby("kind")["chargers_existing"].sum().to_dict() == {"ac": 1119, "dc": 104}
+    check_plan(tmp_path)

@@ -6,7 +6,7 @@ from street import ERLANG, erlang_b, street
 
 from planning.allocation import Allocation, firm_supply
 from planning.evaluation.evaluator import evaluate_allocation
-from planning.evaluation.limits import broken_limits
+from planning.evaluation.limits import broken_budgets, broken_limits
 from planning.evaluation.service import serve
 from planning.methods.causes import missed_targets
 
@@ -104,7 +104,12 @@ def test_misses_say_where_and_by_how_much():
     ],
 )
 def test_each_hard_limit_is_checked(settings, limit):
-    assert broken_limits(scored(street([0, 1]), [0, 5], [0, 5])) == []
-    assert [miss.target for miss in broken_limits(scored(street([0, 1], **settings), [0, 5], [0, 5]))] == [
-        limit
-    ]
+    def broken(scenario):
+        scores = scored(scenario, [0, 5], [0, 5])
+        return [
+            miss.target
+            for miss in broken_budgets(scenario.study, scores.costs.yearly) + broken_limits(scores)
+        ]
+
+    assert broken(street([0, 1])) == []
+    assert broken(street([0, 1], **settings)) == [limit]

@@ -79,7 +79,7 @@ def test_the_kinds_share_a_sites_bays():
 def test_each_kind_pays_for_its_site_and_the_first_for_the_connection(ac_evs, dc_evs):
     mixed = planned(kinds(ac_evs, dc_evs, {"connection_cost": 700.0}))
     opens = [2000 * np.diff(np.sign(ac_evs), prepend=0), 4000 * np.diff(np.sign(dc_evs), prepend=0)]
-    assert sum(one.costs.sites.sum(axis=1) for one in mixed).tolist() == (sum(opens) + [700, 0]).tolist()
+    assert sum(one.costs.sites.sum(axis=1) for one in mixed).tolist() == np.add(sum(opens), [700, 0]).tolist()
 
 
 @pytest.mark.parametrize(

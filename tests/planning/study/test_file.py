@@ -13,11 +13,11 @@ from planning.study.settings import SETTINGS
 
 @pytest.mark.parametrize("preset", ["ac", "dc", "paper"])
 def test_the_template_gives_the_presets_defaults_with_or_without_its_comments(tmp_path, preset):
-    text, path = template(preset), tmp_path / "study.toml"
+    text, path = template(preset, whole=True), tmp_path / "study.toml"
     for variant in (text, re.sub(r"(?m)^# (\w+ = )", r"\1", text)):
         path.write_text(variant, encoding="utf-8")
         assert dict(read_study(path)) == dict(Study(preset=preset))
-    assert read_study(path).model_fields_set == set(Study.model_fields)
+    assert read_study(path).model_fields_set == set(SETTINGS)
 
 
 def test_a_written_study_reads_back_the_same(tmp_path):

@@ -29,7 +29,7 @@ def test_a_preset_fills_only_what_is_not_given():
         ({"budget": "much"}, "budget is 'much', but should be a number"),
         ({"bugdet": 5}, "no setting 'bugdet'. Did you mean 'budget'"),
         ({"zzz": 5}, "chargegrid init"),
-        ({"preset": "fast"}, "'ac', 'dc' or 'paper'"),
+        ({"preset": "fast"}, "'ac', 'dc', 'mixed' or 'paper'"),
         ({"years": 51}, "less than or equal to 50"),
         ({"years": True}, "years cannot be true or false"),
         ({"evs": "10,20"}, "evs has 2 values for 5 years"),
