@@ -15,6 +15,10 @@ Bools: TypeAlias = NDArray[np.bool_]
 Shapes: TypeAlias = NDArray[Any]  # of Shapely geometries
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# Nothing calls through C, and a wrapper for that would have each function compiled twice.
+OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+# Numba compiles a function again for each width of whole number that it is called with. This gives it one.
+wide = cast(Callable[[Any], int], np.int64)
 
 
 def stream(seed: int, stage: str) -> np.random.Generator:
@@ -36,7 +40,7 @@ def compiled(function: Function, *, allocates: bool = True, inlining: Sequence[P
     if inlining:
         sources = b"".join(path.read_bytes() for path in inlining)
         function.__qualname__ += f"_{zlib.crc32(sources):08x}"
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": allocates}
+    options: dict[str, Any] = {**OPTIONS, "nogil": True, "_nrt": allocates}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder for the cache is writable
@@ -60,5 +64,5 @@ def inlined(function: Function) -> Function:
     """Compile a part of a hot loop: inlined, and with no reference counting, so it must not allocate."""
     import numba
 
-    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
+    options: dict[str, Any] = {**OPTIONS, "_nrt": False, "no_cpython_wrapper": True}
     return cast(Function, numba.njit(forceinline=True, **options)(function))

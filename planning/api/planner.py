@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from geo.compiling import telling_of_compiling
 from geo.log import Log
 from planning.api.plan import Plan
 from planning.equipment.catalogue import sharing_warning
@@ -22,7 +23,8 @@ def plan(study: Study | None = None, *, log: Log | None = None) -> Plan:
     """Plan a study; with none, the built-in city. ``log`` receives progress, notes and warnings."""
     log = log or Log()
     study = with_place_fetched(pinned(study or Study()), log)
-    evaluations, required_budget = plan_kinds(populate(study, read_city(study, log), log), log)
+    with telling_of_compiling(log):
+        evaluations, required_budget = plan_kinds(populate(study, read_city(study, log), log), log)
     for evaluation in evaluations:
         note_enlargements(evaluation, log)
     return plan_from(study, evaluations, study.method, required_budget, log)

@@ -1,6 +1,6 @@
 """Keeping every group at its nearest open site as opening years change, with a journal to undo it."""
 
-from geo.arrays import inlined
+from geo.arrays import inlined, wide
 from planning.methods.optimized.arrays import KINDS, Groups, Journal, State
 
 SITES, REASSIGNED, AREAS = range(3)
@@ -47,7 +47,7 @@ def _reassign(
     journal.counts[REASSIGNED] += 1
     journal.reassigned[slot, 0], journal.reassigned[slot, 1] = group, first
     journal.reassigned[slot, 2], journal.reassigned[slot, 3] = end, before
-    left, joined = groups.site[start + before], groups.site[start + rank]
+    left, joined = wide(groups.site[start + before]), wide(groups.site[start + rank])
     touch(state, journal, left)
     touch(state, journal, joined)
     for year in range(first, end):
@@ -74,7 +74,7 @@ def set_opening(groups: Groups, state: State, journal: Journal, site: int, openi
     if first == end:
         return
     for entry in range(groups.lister_start[site], groups.lister_start[site + 1]):
-        group, rank = groups.lister[entry], groups.lister_rank[entry]
+        group, rank = groups.lister[entry], wide(groups.lister_rank[entry])
         if state.rank[group, first] < rank:
             continue
         if opening < before:

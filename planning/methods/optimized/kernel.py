@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from geo.arrays import Ints, compiled, inlined
+from geo.arrays import Ints, compiled, inlined, wide
 from planning.methods.optimized.arrays import City, Detail, Feeders, Journal, Prices, State
 from planning.methods.optimized.assignment import SITES, assign_all, close_journal, set_opening, touch
 from planning.methods.optimized.feeders import price_all_feeders, reprice_feeders, restore_feeders
@@ -97,7 +97,7 @@ def _reprice_sites(
     """Size the sites that the move touched, and return the change in their part of the objective."""
     change = 0.0
     for slot in range(journal.counts[SITES]):
-        site = journal.sites[slot]
+        site = wide(journal.sites[slot])
         save_parts(detail, slot, site)
         state.value[site] = price_site(city, prices, state, detail, site)
         change += state.value[site] - journal.value[slot]
