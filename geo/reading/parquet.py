@@ -19,8 +19,8 @@ def read_parquet(path: Path, label: str) -> pd.DataFrame:
     try:
         with path.open("rb") as file:
             if b"geo" in (parquet.read_schema(file).metadata or {}):
-                return gpd.read_parquet(file)
-            table = parquet.read_table(file).to_pandas()
+                return _with_index(gpd.read_parquet(file))
+            table = _with_index(parquet.read_table(file).to_pandas())
         for column in table:  # a query engine may write the shapes and leave out what says so
             cells = table[column].dropna()
             if len(cells) and isinstance(cells.iloc[0], bytes):
@@ -39,3 +39,9 @@ def read_parquet(path: Path, label: str) -> pd.DataFrame:
             f"{label} is damaged, or is not a Parquet file. Download or export it again."
         ) from error
     return table
+
+
+def _with_index(table: pd.DataFrame) -> pd.DataFrame:
+    """Bring back the columns that were pandas's index when the file was written, as ids often are."""
+    names = [name for name in table.index.names if name is not None and name not in table]
+    return table.reset_index(names) if names else table

@@ -108,13 +108,15 @@ def _block_sums(
     if not columns:
         return
     height = max(STRIP_CELLS // (len(columns) * block), 1) * block
+    has_mask = _has_own_mask(raster, band)
     for top in rows[::height]:
-        stored = raster.read(
-            band, window=((top, min(top + height, rows.stop)), (columns.start, columns.stop))
-        )
+        strip = ((top, min(top + height, rows.stop)), (columns.start, columns.stop))
+        stored = raster.read(band, window=strip)
         values = stored.real.astype(float) * raster.scales[band - 1] + raster.offsets[band - 1]
         nodata = raster.nodatavals[band - 1]
         values[~np.isfinite(values) | (nodata is not None and stored == nodata)] = 0
+        if has_mask:
+            values[raster.read_masks(band, window=strip) == 0] = 0
         if (values < 0).any():
             log.note(f"{label}: negative cells, such as {values.min():g}, were taken as holding no data.")
         sums = np.maximum(values, 0)
@@ -122,6 +124,17 @@ def _block_sums(
             sums = np.add.reduceat(sums, np.arange(0, sums.shape[axis], block), axis=axis)
         row, column = np.nonzero(sums)
         yield np.array([columns.start + column * block, top + row * block, sums[row, column]])
+
+
+def _has_own_mask(raster: Any, band: int) -> bool:
+    """Tell whether a mask or an alpha band marks the cells with no data, in place of a value.
+
+    A mask in a file of its own is not asked for: GDAL would open it in any format, even one that names hosts.
+    """
+    path = Path(raster.name)
+    if any(other.name.lower() == f"{path.name}.msk".lower() for other in path.parent.iterdir()):
+        return False
+    return any(flag.name == "per_dataset" for flag in raster.mask_flag_enums[band - 1])
 
 
 def _coarsened(blocks: Floats, window: tuple[range, range], block: int) -> tuple[Floats, int]:

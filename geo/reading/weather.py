@@ -169,7 +169,9 @@ def _output(
     angles = TILT_DEG, 180 * (latitude >= 0), sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
     light = pvlib.irradiance.get_total_irradiance(*angles, direct, total, diffuse)
     absorbed = light["poa_direct"] * pvlib.iam.physical(pvlib.irradiance.aoi(*angles)) + light["poa_diffuse"]
-    heat = pvlib.temperature.faiman(light["poa_global"], weather["temperature"], weather["wind"])
+    # Both formats give the wind at 10 m, as this model takes it.
+    rack = pvlib.temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_polymer"]
+    heat = pvlib.temperature.sapm_cell(light["poa_global"], weather["temperature"], weather["wind"], **rack)
     direct_kw = pvlib.pvsystem.pvwatts_dc(absorbed, heat, 1.0, PER_DEGREE) * (1 - LOSSES)
     return np.asarray(np.nan_to_num(pvlib.inverter.pvwatts(direct_kw, 1 / DC_TO_AC / INVERTER, INVERTER)))
 

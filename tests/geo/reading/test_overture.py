@@ -57,6 +57,13 @@ def test_parquet_without_geoparquets_metadata(placed, tmp_path):
     assert [read_layer(tmp_path / name).geometry[0] for name in ("a.parquet", "b.parquet")] == [point] * 2
 
 
+def test_an_index_that_pandas_wrote_is_a_column(placed, tmp_path):
+    layer = placed("POINT (5 5)").to_crs(4326).assign(tract="007")
+    layer.set_index("tract").to_parquet(tmp_path / "a.parquet")
+    pd.DataFrame(layer.to_wkb()).set_index("tract").to_parquet(tmp_path / "b.parquet")
+    assert [read_layer(tmp_path / name)["tract"][0] for name in ("a.parquet", "b.parquet")] == ["007"] * 2
+
+
 def test_a_damaged_file_and_a_missing_extra(saved, monkeypatch):
     path = saved("a.parquet", "PAR1 and no more")
     with pytest.raises(InputError, match="damaged"):

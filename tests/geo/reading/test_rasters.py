@@ -48,6 +48,13 @@ def test_cells_without_data(raster, town, log, empty, nodata):
     assert not log.warnings
 
 
+def test_cells_under_a_mask_hold_no_data(raster, town):
+    path = raster([[9, 9], [9, 4]])
+    with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=True), rasterio.open(path, "r+") as file:
+        file.write_mask(np.array([[False, False], [False, True]]))
+    assert read_demand(path, town, field=None)["weight"].tolist() == [4]
+
+
 def test_a_world_raster_in_mollweide_keeps_its_density(raster, town):
     x, y = pyproj.Transformer.from_crs(town.crs, "ESRI:54009").transform(*town.shape.centroid.coords[0])
     transform = rasterio.Affine(100, 0, x - 5000, 0, -100, y + 5000)
