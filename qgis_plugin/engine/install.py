@@ -93,7 +93,7 @@ def _fill(
     make = [[str(uv.path), "venv", "--no-project", "--clear", *one, str(environment)] for one in pythons]
     step("Finding or fetching a Python", 20, make, f"{CONNECTION} Or: {ANOTHER}")
     # An older library that is built for this computer serves better than the newest one's source.
-    install = [str(uv.path), "pip", "install", f"--python={environment}", "--only-binary=:all:"]
+    install = [str(uv.path), "pip", "install", f"--python={environment}", "--only-binary=:all:", *uv.flags]
     remedy = (
         f"{CONNECTION} 1.5 GB of disk must be free. If a library has no wheel, give another Python to use."
     )

@@ -23,12 +23,13 @@ from .process import output_of, run, stop_if_cancelled
 
 VERSION = "0.13.15"
 MIRROR = "UV_INSTALLER_GITHUB_BASE_URL"  # uv's own variable for a stand-in for GitHub
+NO_INDEX = "--no-index"  # it has no variable, and UV_OFFLINE would also shut out links on a server
 FROM_PIP = {  # pip's setting: uv's variable, and what parts its values
     "index-url": ("UV_DEFAULT_INDEX", " "),
     "extra-index-url": ("UV_EXTRA_INDEX_URL", " "),
     "find-links": ("UV_FIND_LINKS", ","),
     "trusted-host": ("UV_INSECURE_HOST", " "),
-    "no-index": ("UV_OFFLINE", " "),
+    "no-index": (NO_INDEX, " "),
     "cert": ("SSL_CERT_FILE", " "),
     "proxy": ("HTTPS_PROXY", " "),
 }
@@ -36,10 +37,11 @@ CONNECTION = "Check the internet connection, and the proxy in Settings > Options
 
 
 class Uv(NamedTuple):
-    """The executable, and the variables that send it where pip would go."""
+    """The executable, and the variables and flags that send its installs where pip's would go."""
 
     path: Path
     variables: dict[str, str]
+    flags: tuple[str, ...] = ()
 
 
 def get_uv(folder: Path, python: str, feedback: QgsProcessingFeedback) -> Uv:
@@ -76,7 +78,8 @@ def _with_pip(folder: Path, python: str, feedback: QgsProcessingFeedback) -> Uv:
             if key in FROM_PIP:
                 name, separator = FROM_PIP[key]
                 variables[name] = separator.join(literal_eval(value).split())
-    return Uv(program(folder, "uv"), {name: value for name, value in variables.items() if value})
+    flags = (NO_INDEX,) if variables.pop(NO_INDEX, "").lower() in ("1", "y", "yes", "t", "true", "on") else ()
+    return Uv(program(folder, "uv"), {name: value for name, value in variables.items() if value}, flags)
 
 
 def _from_release(folder: Path, feedback: QgsProcessingFeedback) -> Path:

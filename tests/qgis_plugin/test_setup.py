@@ -1,4 +1,4 @@
-"""Setting up the engine on a computer with no Python and no way out but a proxy. All is on loopback."""
+"""Setting up the engine with no way out but a proxy, or a page of links. All is on loopback."""
 
 import base64
 import hashlib
@@ -8,9 +8,11 @@ import platform
 import shutil
 import socket
 import subprocess
+import sys
 import sysconfig
 import tarfile
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from functools import partial
+from http.server import BaseHTTPRequestHandler, SimpleHTTPRequestHandler, ThreadingHTTPServer
 from importlib.metadata import version
 from pathlib import Path
 from threading import Thread
@@ -153,3 +155,40 @@ def test_uv_a_python_and_the_libraries_all_come_through_qgiss_proxy(qgis, outsid
     assert failed is None
     assert "does not match its checksum" in message
     assert [str(one / "bin" / "chargegrid") for one in home.glob("env-*")] == [engine]
+
+
+def set_up_with(variables):
+    import os
+
+    from inside_qgis import run
+
+    os.environ.update(variables)
+    return run("setup")["ENGINE"]
+
+
+def test_pips_page_of_links_serves_in_place_of_an_index(qgis, need, tmp_path):
+    need(uv := shutil.which("uv", path=sysconfig.get_path("scripts")), "uv")
+    (carried,) = (qgis.profile / "python" / "plugins" / "chargegrid" / "engine").glob("*.whl")
+    engine = ENGINE.partition('    if "plan"')[0].encode()
+    carried.write_bytes(
+        wheel("chargegrid", version("chargegrid"), {"engine.py": engine}, "Requires-Dist: library\n")
+    )
+    (links := tmp_path / "links").mkdir()
+    (links / "library-1.0-py3-none-any.whl").write_bytes(wheel("library", "1.0", {"library.py": b""}))
+    stand_in = {
+        "real.py": f"import os, sys\ndef main(): os.execv({uv!r}, sys.argv)".encode(),
+        "uv-0.13.99.dist-info/entry_points.txt": b"[console_scripts]\nuv = real:main\n",
+    }
+    (links / "uv-0.13.99-py3-none-any.whl").write_bytes(wheel("uv", "0.13.99", stand_in))
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=links)) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        origin = f"http://127.0.0.1:{server.server_port}"
+        variables = {
+            "PATH": Path(sys.base_prefix, "bin"), "PIP_CONFIG_FILE": "/dev/null", "PIP_NO_INDEX": "yes",
+            "PIP_FIND_LINKS": origin, "UV_INSTALLER_GITHUB_BASE_URL": origin, "UV_PYTHON_DOWNLOADS": "never",
+        }  # fmt: skip
+        try:
+            engine = qgis.call(set_up_with, variables=variables)
+        finally:
+            server.shutdown()
+    assert list(Path(engine).parents[1].glob("lib/*/site-packages/library.py"))
