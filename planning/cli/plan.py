@@ -35,8 +35,12 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
 def print_summary(study: Study, summary: dict[str, Any], folder: Path) -> None:
     """Print the yearly table, the verdict, and what the plan rests on."""
     from planning.look import wording
+    from planning.look.kinds import parts_of
+    from planning.look.split import money_split
+    from planning.record.record import Record
 
-    years = summary["years"]
+    plan = Record(study, summary, {})
+    years, parts = summary["years"], parts_of(plan)
     counts = {"EVs": "evs", "Stations": "stations", "Chargers": "chargers", "DG kW": "dg_kw"}
     supplies = {"Upgrade kW": "upgrade_kw", "Battery kWh": "battery_kwh", "Solar kW": "solar_kw"}
     counts |= {label: name for label, name in supplies.items() if years[-1].get(name)}
@@ -44,18 +48,23 @@ def print_summary(study: Study, summary: dict[str, Any], folder: Path) -> None:
     shares |= {"Along streets": "street_access"} if wording.has_street_access(summary) else {}
     rows = [
         [
-            str(year["year"]),
+            kind.before(str(year["year"])),
             *(f"{year[name]:,.0f}" for name in counts.values()),
             f"{rounded(year['cost']):,.0f}",
-            *(wording.service(summary, year)[name] for name in shares.values()),
+            *(wording.service(part.summary, year)[name] for name in shares.values()),
         ]
-        for year in years
+        for kind, part in parts.items()
+        for year in part.summary["years"]
     ]
     print_table(["Year", *counts, "Cost", *shares], rows)
     total, present = (money(summary[name], study.currency) for name in ("total_cost", "present_cost"))
     print(f"\nTotal cost {total}; present cost {present}.")
-    if wording.has_street_access(summary) and years[-1]["evs"]:
-        print(wording.both_accesses(summary, years[-1]))
+    if split := money_split(plan, parts):
+        reach = (f"{wording.distance(part.study.access_m)} for {kind.tag}" for kind, part in parts.items())
+        print(split.shares, f"In reach is within {' and '.join(reach)}.", sep="\n")
+    for kind, part in parts.items():
+        if wording.has_street_access(summary) and (last := part.summary["years"][-1])["evs"]:
+            print(kind.says(wording.both_accesses(part.summary, last)))
     print("All targets are met." if summary["targets_met"] else "Not all targets are met:")
     for miss in summary["unmet"][:SHOWN_MISSES]:
         print(f"  {miss['message']}")

@@ -8,9 +8,10 @@ from typing import Any
 import pandas as pd
 
 from geo.words import rounded, share
+from planning.look.kinds import parts_of, said_once
 from planning.record.layers import access_cautions
 from planning.record.record import Record
-from planning.study.settings import FILE_SETTINGS, Study
+from planning.study.settings import FILE_SETTINGS, SETTINGS, Study
 
 BUILT_IN = "The built-in example city, not a real place"
 OSM_CREDIT = "Map data © OpenStreetMap contributors (ODbL)."
@@ -154,22 +155,27 @@ def notices(summary: Mapping[str, Any], *, real_sites: bool = False) -> list[str
 
 def cautions(plan: Record) -> list[str]:
     """Return `notices`, what it hides to count each EV at its nearest bus, and prices in a wrong currency."""
-    said, last = notices(plan.summary, real_sites=plan.study.sites is not None), plan.summary["years"][-1]
-    if has_street_access(plan.summary) and last["evs"]:
-        said.append(both_accesses(plan.summary, last))
-    else:
-        said += access_cautions(plan.study, plan.layers)
-    unconverted = [
-        part
-        for part, (price, spent) in PRICES.items()
-        if any(year[spent] for year in plan.summary["years"]) and not is_own(plan.study, price)
-    ]
+    said, parts = notices(plan.summary, real_sites=plan.study.sites is not None), parts_of(plan)
+    said += said_once({kind: _access_caution(part) for kind, part in parts.items()})
+    unconverted = dict.fromkeys(
+        kind.before(bought) if SETTINGS[price].by_kind else bought
+        for bought, (price, spent) in PRICES.items()
+        for kind, part in parts.items()
+        if any(year[spent] for year in part.summary["years"]) and not is_own(part.study, price)
+    )
     if unconverted and currency(plan.study) not in DOLLARS:
         said.append(
             f"The prices of {', '.join(unconverted)} are defaults in US dollars, "
             f"not converted to {currency(plan.study)}."
         )
     return said
+
+
+def _access_caution(part: Record) -> str:
+    last = part.summary["years"][-1]
+    if has_street_access(part.summary) and last["evs"]:
+        return both_accesses(part.summary, last)
+    return " ".join(access_cautions(part.study, part.layers))
 
 
 def both_accesses(summary: Mapping[str, Any], year: Mapping[str, Any]) -> str:
@@ -184,7 +190,7 @@ def both_accesses(summary: Mapping[str, Any], year: Mapping[str, Any]) -> str:
 
 def credit(study: Study, notes: list[str]) -> str:
     """Credit OpenStreetMap if a note of the run names it, or an input's file name points to it."""
-    sources = [getattr(study, name) for name in FILE_SETTINGS]
+    sources = [getattr(own, name) for own in study.kinds.values() for name in FILE_SETTINGS]
     named = any(OSM_FILE.search(file_name(source)) for source in sources if isinstance(source, str))
     return OSM_CREDIT if named or any("OpenStreetMap" in note for note in notes) else ""
 

@@ -17,7 +17,7 @@ import shapely
 
 from geo.arrays import Floats, Ints, Shapes
 from planning.pages.map.geometry import paths, simplified
-from planning.pages.map.sheet import Layer, Sheet, shapes_of, styles_of
+from planning.pages.map.sheet import Layer, Sheet, hanging, shapes_of, styles_of
 
 ALPHABET = ascii_letters + digits + "-_"
 GRID_ZOOM = 18  # the grid is this zoom level's pixels: 0.6 m at the equator
@@ -106,6 +106,7 @@ class Packer:
             "shapes": self.shapes(shapes, exact=layer.dimension == 0),
             "shape": packed_series(np.split(rows, starts)),
             "style": packed_series(map(styles_of, layer.frames)),
+            "hangs": packed_series(map(hanging, layer.frames)),
             "radius": packed_series(100 * layer.radii_of(frame) for frame in layer.frames),
             "values": {
                 name: packed_series(self._numbers(frame[name], field) for frame in layer.frames)

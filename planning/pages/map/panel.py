@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from matplotlib.transforms import Bbox
 
-from geo.arrays import Floats, Shapes
+from geo.arrays import Floats, Ints, Shapes
 from planning.look.colours import GREY, INK
 from planning.pages.map.geometry import paths
 from planning.pages.map.pen import ZOOM, Pen
-from planning.pages.map.sheet import LAND, LOOK, OUTSIDE, Layer, Sheet, Style, shapes_of, styles_of
+from planning.pages.map.sheet import LAND, LOOK, OUTSIDE, Layer, Sheet, Style, hanging, shapes_of, styles_of
 
 INSET_PX, MOST_INSETS, GAP_PX, NAME_PX = 230, 3, 12, 19
 COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
@@ -45,7 +45,9 @@ class Panel:
             for index in np.unique(styles):
                 rows, style = styles == index, layer.styles[index]
                 if layer.dimension == 0:
-                    self._markers(layer, shapes[rows], layer.radii_of(frame)[rows], style)
+                    self._markers(
+                        layer, shapes[rows], layer.radii_of(frame)[rows], hanging(frame)[rows], style
+                    )
                 else:  # the edges between filled shapes would hide their colours
                     stroke = None if style.fill and not style.edged else style.stroke
                     plain = replace(style, stroke=stroke, width=style.width * self._weight(layer))
@@ -99,15 +101,13 @@ class Panel:
         if len(xy):
             self.pen.shapes(self._pixels(xy), lengths, counts, style, closed=closed, alpha=alpha)
 
-    def _markers(self, layer: Layer, points: Shapes, shares: Floats, style: Style) -> None:
+    def _markers(self, layer: Layer, points: Shapes, shares: Floats, hangs: Ints, style: Style) -> None:
         full, order = self.full_radius(layer), np.argsort(-shares, kind="stable")
         xy = self._pixels(shapely.get_coordinates(points)) + layer.badge * full * LOOK.badge_shift
         edge = style.width * min(1, full / ZOOM / 8) * (full / ZOOM > 2.5)
-        self.pen.markers(
-            xy[order],
-            np.maximum(shares[order] * full, min(LOOK.legible_px * ZOOM, full / 2)),
-            replace(style, width=edge),
-        )
+        radii = np.maximum(shares * full, min(LOOK.legible_px * ZOOM, full / 2))
+        xy[:, 1] -= hangs * radii * LOOK.triangle_tip
+        self.pen.markers(xy[order], radii[order], replace(style, width=edge))
 
 
 def panels(pen: Pen, sheet: Sheet, box: Bbox) -> list[Panel]:

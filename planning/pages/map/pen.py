@@ -19,16 +19,19 @@ from PIL import Image
 
 from geo.arrays import Floats, Ints
 from planning.look.colours import INK
-from planning.pages.map.sheet import Style
+from planning.pages.map.sheet import LOOK, Style
 
 DPI = 72  # so that a point is a pixel
 ZOOM = 1.5  # a picture's pixels for each pixel of a style
 BATCH = 2000  # vertices in one path; the renderer refuses, or crawls through, very large ones
 FONT = "DejaVu Sans"  # comes with Matplotlib
+TRIANGLE = LOOK.triangle_tip * np.array([(0, 1), (0.866, -0.5), (-0.866, -0.5), (0, 1)])
 SYMBOLS = {
     "circle": Path.unit_circle(),
     "square": Path(np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) * 0.88, closed=True),
     "diamond": Path(np.array([(0, 1), (1, 0), (0, -1), (-1, 0), (0, 1)]) * 1.2, closed=True),
+    "triangle": Path(TRIANGLE, closed=True),
+    "wedge": Path(-TRIANGLE, closed=True),
 }
 
 

@@ -1,16 +1,16 @@
 """The map of a plan."""
 
-from typing import Any
-
 import folium
 
 from geo.words import counted, money
 from planning.look import wording
+from planning.look.kinds import parts_of
 from planning.pages.map import themes
+from planning.pages.map.headlines import year_step
 from planning.pages.map.offline import offline_map
-from planning.pages.map.sheet import Sheet, Step
+from planning.pages.map.sheet import Sheet
 from planning.pages.map.streets import other_roads, streets
-from planning.record.record import Record, kinds_of
+from planning.record.record import Record
 
 
 def plan_map(plan: Record) -> folium.Map:
@@ -21,7 +21,9 @@ def plan_map(plan: Record) -> folium.Map:
 def plan_sheet(plan: Record) -> Sheet:
     """Describe a plan's map, with a step for each year."""
     warnings = counted(len(plan.summary["warnings"]), "warning")
-    cost, reach = money(plan.total_cost, wording.currency(plan.study)), streets(plan)
+    parts = parts_of(plan)
+    cost, reach = money(plan.total_cost, wording.currency(plan.study)), streets(parts)
+    last_first = list(reversed(parts.items()))  # so that the first kind lies on top, and leads in the legend
     roads = "Other roads" if reach else "Roads"
     return Sheet(
         title=plan.study.title,
@@ -32,40 +34,21 @@ def plan_sheet(plan: Record) -> Sheet:
         roads=other_roads(plan),
         roads_label=f"{roads} (synthetic)" if plan.summary["roads"] == "synthetic" else roads,
         below=[
-            *themes.districts(plan),
+            *(layer for kind, part in last_first for layer in themes.districts(part, kind)),
             *themes.excluded(plan),
-            *map(themes.regions, kinds_of(plan).values()),
+            *(themes.regions(part, kind) for kind, part in last_first),
         ],
         above=[
             *reach,
-            *map(themes.clusters, kinds_of(plan).values()),
+            *(themes.clusters(part, kind) for kind, part in last_first),
             *themes.grid(plan),
-            themes.stations(plan),
+            *(
+                themes.stations(part, kind, list(parts.values())[:index])
+                for index, (kind, part) in enumerate(parts.items())
+            ),
             themes.generation(plan),
         ],
-        steps=[_step(plan, year) for year in plan.summary["years"]],
+        steps=[year_step(plan, parts, step) for step in range(len(plan.years))],
         notices=wording.cautions(plan) + [f"See the report for {warnings}."] * bool(plan.summary["warnings"]),
         credit=wording.credit(plan.study, plan.summary["notes"]),
     )
-
-
-def _step(plan: Record, year: dict[str, Any]) -> Step:
-    misses = [miss for miss in plan.summary["unmet"] if miss["year"] in (year["year"], None)]
-    service = wording.service(plan.summary, year)
-    figures = [
-        (f"{year['stations']:,}", "station" if year["stations"] == 1 else "stations"),
-        (f"{year['chargers']:,}", "charger" if year["chargers"] == 1 else "chargers"),
-        (wording.short(year["cost"]), f"{wording.currency(plan.study) or 'spent'} in {year['year']}"),
-        (wording.short(year["evs"]), "EVs"),
-        (service["access"], f"within {wording.distance(plan.study.access_m)}"),
-        (service["rejection"], "turned away"),
-    ]
-    if wording.has_street_access(plan.summary):
-        figures.insert(5, (service["street_access"], "along streets"))
-    if any(miss["target"] not in wording.MISSES for miss in misses):
-        verdict = "The plan breaks a limit"
-    elif misses:
-        verdict = f"Targets not met in {year['year']}"
-    else:
-        verdict = f"Targets met in {year['year']}" if year["evs"] else f"No EVs to serve in {year['year']}"
-    return Step(str(year["year"]), figures, verdict, [miss["message"] for miss in misses])

@@ -17,6 +17,8 @@ OUTSIDE, LAND, ROAD = "#e9edf1", "#ffffff", "#6f7b88"
 SMALLEST, SMALLEST_BADGE, LARGEST = 0.28, 0.42, 2.0  # radii, as shares of a full marker's
 FULL_QUANTILE = 0.97  # this size gets a full marker, so that one giant does not shrink all others
 
+Symbol = Literal["circle", "square", "diamond", "triangle", "wedge"]  # a wedge is a triangle on its tip
+
 
 @dataclass(frozen=True)
 class Look:
@@ -27,6 +29,7 @@ class Look:
     legible_px: float = 2.3  # smaller markers are raised to this radius, or to half of a full one
     badge_size: float = 0.6  # over a full marker's radius
     badge_shift: float = 0.8  # over a full badge's radius
+    triangle_tip: float = 1.45  # from its centre, over the radius of a circle that looks as large
     road_gap_px: float = 7.0  # roads that lie closer than this fade, or they would hide what is below
     road_opacity: tuple[float, float] = (0.1, 0.55)
     network_weight: tuple[float, float] = (0.45, 2.5)  # a network's lines widen with the room between them
@@ -47,7 +50,7 @@ class Style:
     fill: str | None = None
     stroke: str | None = None
     width: float = 1.0
-    symbol: Literal["circle", "square", "diamond"] = "circle"
+    symbol: Symbol = "circle"
     edged: bool = False
 
 
@@ -59,7 +62,8 @@ class Layer:
     ----------
     frames
         One for all steps, or one for each, in the boundary's CRS. The optional column ``style`` indexes
-        ``styles``; later styles are drawn on top.
+        ``styles``; later styles are drawn on top. Where the optional column ``hangs`` is true, a marker hangs
+        below its point, so that one of another layer stays in sight there.
     size
         The column that sets a point's area. ``size_unit`` names it in the legend.
     heading, popup
@@ -144,12 +148,16 @@ class Layer:
 
 @dataclass(frozen=True)
 class Step:
-    """One position of the slider, with its headline figures as (value, label), and what is amiss in it."""
+    """One position of the slider, with its headline figures as (value, label), and what is amiss in it.
+
+    Figures that are to be compared stand in a ``table``, whose first row and first column are headings.
+    """
 
     label: str
     figures: Sequence[tuple[str, str]] = ()
     verdict: str = ""
     problems: Sequence[str] = ()
+    table: Sequence[Sequence[str]] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -216,7 +224,8 @@ class Sheet:
                 if layer in self.below
                 else 4
             )
-            return not layer.shown, kind, -self.stack.index(layer)
+            is_station = layer.size is not None and kind == 0  # these keep the order of their kinds
+            return not layer.shown, kind, self.stack.index(layer) * (1 if is_station else -1)
 
         return sorted(self.stack, key=rank)
 
@@ -233,6 +242,11 @@ class Sheet:
 def shapes_of(frame: gpd.GeoDataFrame) -> Shapes:
     """Return a frame's geometries."""
     return np.asarray(frame.geometry.array)
+
+
+def hanging(frame: gpd.GeoDataFrame) -> Ints:
+    """Return 1 for each row whose marker hangs below its point, and 0 for the others."""
+    return np.asarray(frame["hangs"] if "hangs" in frame else np.zeros(len(frame)), dtype=np.int64)
 
 
 def styles_of(frame: gpd.GeoDataFrame) -> Ints:

@@ -4,7 +4,8 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from planning.look.colours import IN_REACH, NEWLY_IN_REACH, OUT_OF_REACH
+from planning.look.colours import GAP_BAND, IN_REACH, NEWLY_IN_REACH, OUT_OF_REACH
+from planning.look.kinds import Parts
 from planning.look.wording import distance
 from planning.pages.map.geometry import joined
 from planning.pages.map.sheet import Layer, Style, shapes_of
@@ -15,21 +16,26 @@ STYLES = (
     Style("Newly in reach", stroke=NEWLY_IN_REACH, width=1.5),
     Style("Out of reach", stroke=OUT_OF_REACH, width=1.3),
 )
+BAND_PX = 5.5
 
 
-def streets(plan: Record) -> list[Layer]:
-    """A layer for each kind of charger. A plan of format 1 has none."""
-    if "coverage" not in plan.layers:
-        return []
-    kinds = plan.layers["coverage"].groupby("kind", sort=False)
-    within = f"Streets within {distance(plan.study.access_m)}"
-    return [
-        Layer(
-            f"{within}, {kind.upper()}" if len(kinds) > 1 else f"{within} of a station",
-            _frames(stretches, plan.years), STYLES, shown=not index, network=True,
-        )
-        for index, (kind, stretches) in enumerate(kinds)
-    ]  # fmt: skip
+def streets(parts: Parts) -> list[Layer]:
+    """A layer for each kind of charger, from the bottom up. A plan of format 1 has none.
+
+    The first kind's is in sight. Under it, a band marks the streets that another kind does not reach.
+    """
+    bands, layers = [], []
+    for kind, part in parts.items():
+        if "coverage" not in part.layers or part.layers["coverage"].empty:
+            continue
+        frames, near = _frames(part.layers["coverage"], part.years), distance(part.study.access_m)
+        name = f"Streets within {near} of {kind.one('station')}"
+        layers.append(Layer(name, frames, STYLES, shown=kind.leads, network=True))
+        if not kind.leads:
+            band = Style(f"Over {near} from {kind.one('station')}", stroke=GAP_BAND, width=BAND_PX)
+            gaps = [frame.loc[frame["style"] == len(STYLES) - 1, ["geometry"]] for frame in frames]
+            bands.append(Layer(band.label, gaps, [band], network=True))
+    return bands + layers
 
 
 def other_roads(plan: Record) -> gpd.GeoDataFrame:

@@ -3,6 +3,8 @@
 Classes differ in lightness or shape as well as in hue, so they survive colour blindness and a grey printer.
 """
 
+from collections.abc import Sequence
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -11,8 +13,9 @@ from geo.words import currency_sign, rounded, share
 from planning.look import colours
 from planning.look.colours import BROWN, GREY, INK, ORANGE, WHITE, YELLOW
 from planning.look.districts import district_years
+from planning.look.kinds import ALONE, Kind
 from planning.look.wording import currency, distance, station_names, supply_kw
-from planning.pages.map.sheet import Layer, Style
+from planning.pages.map.sheet import Layer, Style, Symbol
 from planning.record.record import Record
 
 PLACE = {"Latitude": "{latitude:.5f}", "Longitude": "{longitude:.5f}", "Id": "{bus_id}"}
@@ -21,8 +24,11 @@ STATION_FIELDS = ("district", "evs", "sessions", "committed", "total_cost", "pea
 SUPPLY_FIELDS = ("kw", "kw_added", "battery_kw", "battery_kwh", "solar_kw")
 
 
-def stations(plan: Record) -> Layer:
-    """Stations, sized by their chargers and coloured by what happens to them that year."""
+def stations(plan: Record, kind: Kind = ALONE, below: Sequence[Record] = ()) -> Layer:
+    """One kind's stations, sized by their chargers and coloured by what happens to them that year.
+
+    They make way for the stations of the kinds ``below`` that stand on the same bus.
+    """
     frames = []
     for year in plan.years:
         frame = plan.layers[f"stations_{year}"]
@@ -31,12 +37,14 @@ def stations(plan: Record) -> Layer:
             frame = frame.join(draws.set_index("bus_id"), on="bus_id")
         frame = _with(frame, *STATION_FIELDS)
         added, existing = frame["chargers_added"], frame["chargers_existing"]
-        kinds = [frame["year_opened"] == year, added > 0, frame["chargers"] > existing]
+        taken = [bus for other in below for bus in other.layers[f"stations_{year}"]["bus_id"]]
+        states = [frame["year_opened"] == year, added > 0, frame["chargers"] > existing]
         put_off = 1 - (frame["arrivals_high"] + frame["arrivals_low"]) / frame["requests"]
         opened = frame["year_opened"].astype(str).where(existing == 0, "before the plan")
         frames.append(
             _located(frame).assign(
-                style=np.select(kinds, [3, 2, 1], 0),
+                style=np.select(states, [3, 2, 1], 0),
+                hangs=frame["bus_id"].isin(taken),
                 name=station_names(frame),
                 opened=opened + np.where(frame["committed"].eq(True), ", already decided", ""),
                 added=added.where(added > 0),
@@ -50,11 +58,12 @@ def stations(plan: Record) -> Layer:
                 total_cost=_spent(frame["total_cost"]),
             )
         )
+    built: Symbol = "circle" if kind.leads else "triangle"
     styles = [
-        Style("Existing", GREY, WHITE, symbol="square"),
-        Style("Built earlier", colours.EARLIER, WHITE),
-        Style("Enlarged this year", colours.ENLARGED, INK),
-        Style("New this year", colours.NEW, INK),
+        Style("Existing", GREY, WHITE, symbol="square" if kind.leads else "wedge"),
+        Style("Built earlier", colours.EARLIER, WHITE, symbol=built),
+        Style("Enlarged this year", colours.ENLARGED, INK, symbol=built),
+        Style("New this year", colours.NEW, INK, symbol=built),
     ]
     popup = {
         "District": "{district}",
@@ -75,8 +84,9 @@ def stations(plan: Record) -> Layer:
         "Mean wait, without": "{minutes:,.1f} min",
         "Price raised to": _money(plan, "{raised:,.2f} per kWh"),
     }
+    name = f"{kind.tag} stations, {plan.study.charger_kw:,g} kW" if kind.tag else "Charging stations"
     return Layer(
-        "Charging stations", frames, styles, "chargers", "chargers", "{name}", popup | PLACE,
+        name, frames, styles, "chargers", "chargers", kind.after("{name}"), popup | PLACE,
         found_by=("name", "bus_id"),
     )  # fmt: skip
 
@@ -102,7 +112,7 @@ def generation(plan: Record) -> Layer:
     return Layer(style.label, frames, [style], "firm", "kW", style.label, popup, badge=True)
 
 
-def districts(plan: Record) -> list[Layer]:
+def districts(plan: Record, kind: Kind = ALONE) -> list[Layer]:
     """Districts with their names, tinted where a floor is missed or more sites are needed."""
     if (rows := district_years(plan)) is None:
         return []
@@ -117,7 +127,7 @@ def districts(plan: Record) -> list[Layer]:
     )
     popup = {
         "Electric vehicles": "{evs:,.0f}",
-        f"Within {distance(plan.study.access_m)} of a station": "{reached}",
+        f"Within {distance(plan.study.access_m)} of {kind.one('station')}": "{reached}",
         "Its target": "{floor:.1%}",
         "With every allowed site": "{best_access:.1%}",
         "Stations": "{stations:,.0f}",
@@ -130,15 +140,12 @@ def districts(plan: Record) -> list[Layer]:
         "Needs more sites": colours.NEEDS_SITES,
     }
     styles = [Style(label, fill, GREY, edged=True) for label, fill in fills.items()]
-    kinds = rows.groupby("kind", sort=False)
     return [
         Layer(
-            "Districts" + f", {kind.upper()}" * (len(kinds) > 1),
-            [frame[frame["year"] == year] for year in plan.years],
-            styles, heading="{district}", label="{district}", popup=popup, found_by=("district",),
-            shown=not index,
+            kind.after("Districts"), [rows[rows["year"] == year] for year in plan.years], styles,
+            heading=kind.after("{district}"), label="{district}", popup=popup,
+            found_by=("district",) if kind.leads else (), shown=kind.leads,
         )
-        for index, (kind, frame) in enumerate(kinds)
     ]  # fmt: skip
 
 
@@ -148,7 +155,7 @@ def excluded(plan: Record) -> list[Layer]:
     return [Layer(style.label, [plan.layers["excluded"]], [style])] if "excluded" in plan.layers else []
 
 
-def regions(plan: Record) -> Layer:
+def regions(plan: Record, kind: Kind = ALONE) -> Layer:
     """Service regions, shaded by the way from their bus to the nearest station.
 
     They are in sight at first only in a plan of format 1, which does not say which streets are in reach.
@@ -167,24 +174,24 @@ def regions(plan: Record) -> Layer:
     styles = [Style(label, colour, WHITE) for label, colour in zip(labels, colours.NEAR_TO_FAR, strict=True)]
     popup = {
         "Electric vehicles": "{evs:,.0f}",
-        f"Within {distance(plan.study.access_m)} of a station": "{access:.1%}",
+        f"Within {distance(plan.study.access_m)} of {kind.one('station')}": "{access:.1%}",
         "Nearest station": "{station}",
         "From the grid point": "{distance_m:,.0f} m",
         "Cluster": "{cluster}",
     }
     styles.append(Style("No road to a station", colours.UNREACHED, WHITE))
     return Layer(
-        "Areas by distance to a station",
+        f"Areas by distance to {kind.one('station')}",
         frames,
         styles,
-        heading="Area around grid point {bus_id}",
+        heading=kind.after("Area around grid point {bus_id}"),
         shown="coverage" not in plan.layers
         and any(year["evs"] or year["stations"] for year in plan.summary["years"]),
         popup=popup,
     )
 
 
-def clusters(plan: Record) -> Layer:
+def clusters(plan: Record, kind: Kind = ALONE) -> Layer:
     """Cluster outlines. They are in sight at first only where the method plans by cluster."""
     popup = {
         "Electric vehicles": "{evs:,.0f}",
@@ -195,10 +202,10 @@ def clusters(plan: Record) -> Layer:
         "Chargers busy": "{utilisation:.0%}",
     }
     return Layer(
-        "Clusters",
+        kind.after("Clusters"),
         [plan.layers[f"clusters_{year}"] for year in plan.years],
         [Style("Clusters", stroke=BROWN, width=1.5)],
-        heading="Cluster {cluster}",
+        heading=kind.after("Cluster {cluster}"),
         label="Cluster {cluster}",
         popup=popup,
         shown=plan.study.method == "paper",

@@ -4,6 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 from geo.words import currency_sign, money
+from planning.look.kinds import parts_of
 from planning.look.wording import at_buses, currency, file_name, is_own
 from planning.record.record import Record
 from planning.study.declaration import Setting
@@ -22,6 +23,7 @@ PAPER_FOR_ITS_PRESET = (
 FOR_ALL = {"hourly_shares": DESL} | dict.fromkeys(PAPER_FOR_ALL.split(), PAPER)
 SOURCES = {
     "ac": FOR_ALL | {"charger_cost": NREL, "stays_by_arrival": LOGS} | dict.fromkeys(HABITS, LOGS),
+    "mixed": FOR_ALL,
     "dc": FOR_ALL | {"charger_cost": NREL} | dict.fromkeys(HABITS, DESL),
     "paper": FOR_ALL | dict.fromkeys(PAPER_FOR_ITS_PRESET.split(), PAPER),
 }
@@ -62,13 +64,14 @@ SECTIONS = (
 
 
 class Assumption(NamedTuple):
-    """One row of the table."""
+    """One row of the table. ``kind`` is AC or DC if it holds for that kind of charger alone."""
 
     name: str
     help: str
     value: str
     origin: str
     own: bool
+    kind: str = ""
 
 
 def assumptions(plan: Record) -> dict[str, list[Assumption]]:
@@ -76,29 +79,47 @@ def assumptions(plan: Record) -> dict[str, list[Assumption]]:
 
     A value counts as the user's own if it differs from the preset's: study.toml cannot tell more.
     """
-    study, idle = plan.study, _without_bearing(plan)
+    parts = parts_of(plan)
+    idle = {kind: _without_bearing(part) for kind, part in parts.items()}
+
+    def rows(setting: Setting) -> list[Assumption]:
+        bearing = {kind: part for kind, part in parts.items() if setting.name not in idle[kind]}
+        if not bearing or (setting.name == "charger_class" and len(parts) > 1):
+            return []
+        if not setting.by_kind:
+            return [_row(plan.study, setting)]
+        own = {kind: _row(part.study, setting) for kind, part in bearing.items()}
+        if len(own) == len(parts) and len(agreed := set(own.values())) == 1:
+            return list(agreed)
+        return [row._replace(kind=kind.tag) for kind, row in own.items()]
+
     return {
-        section: [
-            _row(study, one) for one in SETTINGS.values() if one.section == section and one.name not in idle
-        ]
+        section: [row for one in SETTINGS.values() if one.section == section for row in rows(one)]
         for section in SECTIONS
     }
 
 
-def main_assumptions(plan: Record) -> list[Assumption]:
-    """Return the few settings that weigh most, in plain words."""
-    rows = {row.name: row for section in assumptions(plan).values() for row in section}
-    main, labels = [], dict(MAIN)
-    if plan.study.stay_high_h == plan.study.stay_low_h:
-        labels["stay_low_h"] = "How long a car stays, on average"
-        del labels["stay_high_h"]
-    for name in filter(rows.__contains__, labels):
-        row = rows[name]._replace(help=labels[name], origin=rows[name].origin.replace(PAPER, PUBLISHED))
-        if MONEY.search(name):
-            price = money(getattr(plan.study, name), currency(plan.study))
-            row = row._replace(value=f"{price} {SETTINGS[name].unit}".strip())
-        main.append(row)
-    return main
+def main_assumptions(plan: Record) -> dict[str, list[Assumption]]:
+    """Return the few settings that weigh most, in plain words, under the kind of charger that they are of.
+
+    Those that the kinds share come last. All of a plan of one kind are under one empty heading.
+    """
+    every = [row for section in assumptions(plan).values() for row in section]
+    parts, main = parts_of(plan), dict[str, list[Assumption]]()
+    for kind, part in parts.items():
+        rows, labels = {row.name: row for row in every if row.kind in (kind.tag, "")}, dict(MAIN)
+        if part.study.stay_high_h == part.study.stay_low_h:
+            labels["stay_low_h"] = "How long a car stays, on average"
+            del labels["stay_high_h"]
+        for name in filter(rows.__contains__, labels):
+            row = rows[name]._replace(help=labels[name], origin=rows[name].origin.replace(PAPER, PUBLISHED))
+            if MONEY.search(name):
+                price = money(getattr(part.study, name), currency(plan.study))
+                row = row._replace(value=f"{price} {SETTINGS[name].unit}".strip())
+            main.setdefault(kind.tag if SETTINGS[name].by_kind else "", []).append(row)
+    shared = list(dict.fromkeys(main.pop("", [])))
+    headed = {f"{tag} chargers": rows for tag, rows in main.items()}
+    return headed | ({"Both kinds" if headed else "": shared} if shared else {})
 
 
 def input_files(plan: Record) -> list[tuple[str, str]]:

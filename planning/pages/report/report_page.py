@@ -2,19 +2,21 @@
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from geo.words import money
 from planning.look import wording
+from planning.look.kinds import ALONE, Kind, parts_of
+from planning.look.split import money_split
 from planning.pages.page import data_uri, render
 from planning.pages.report import tables
 from planning.pages.report.assumptions import assumptions, input_files, main_assumptions
 from planning.pages.report.fleet import fleet
 from planning.pages.report.power import power_section
+from planning.pages.report.targets import first_misses, lacks, targets
 from planning.pages.report.yearly_charts import PARTS, charts
-from planning.record.record import Record, kinds_of
+from planning.record.record import Record
 
 SUPPLY = {
     "dg_kw": ("kW", "local generation"),
@@ -26,8 +28,8 @@ SUPPLY = {
 
 def report_page(plan: Record, maps: Sequence[bytes]) -> str:
     """Return the self-contained page. ``maps`` holds each year's PNG."""
-    summary, last = plan.summary, plan.layers[f"stations_{plan.years[-1]}"]
-    existing, first = last["chargers_existing"], next(iter(kinds_of(plan).values()))
+    summary, parts = plan.summary, parts_of(plan)
+    fleets = {kind: fleet(part) for kind, part in parts.items()}
     return render(
         Path(__file__).parent / "templates" / "report.html",
         title=plan.study.title,
@@ -39,13 +41,8 @@ def report_page(plan: Record, maps: Sequence[bytes]) -> str:
         span=wording.span(plan),
         notices=wording.cautions(plan),
         credit=wording.credit(plan.study, plan.summary["notes"]),
-        built={
-            "stations": int((existing == 0).sum()),
-            "chargers": int((last["chargers"] - existing).sum()),
-            "existing_stations": int((existing > 0).sum()),
-            "existing_chargers": int(existing.sum()),
-            "committed": int(last["committed"].sum()) if "committed" in last else 0,
-        },
+        kinds=[_of_kind(kind, part, summary.get("original")) for kind, part in parts.items()],
+        split=money_split(plan, parts),
         supply=[
             (f"{value:,.0f} {unit}", what)
             for name, (unit, what) in SUPPLY.items()
@@ -56,80 +53,39 @@ def report_page(plan: Record, maps: Sequence[bytes]) -> str:
             for name, (label, _) in PARTS.items()
             if any(year.get(name) for year in summary["years"])
         },
-        fleet=fleet(plan),
-        targets=_targets(plan),
-        misses=_kinds_of_miss(summary["unmet"]),
+        fleets={ALONE: next(iter(fleets.values()))} if len(set(fleets.values())) == 1 else fleets,
+        misses=first_misses(summary["unmet"]),
         maps=[data_uri(picture, "image/png") for picture in maps],
-        charts=charts(plan),
-        districts=tables.districts(plan),
-        power=power_section(plan) if len(plan.study.kinds) == 1 else None,
-        stations=tables.stations(plan),
+        power=power_section(plan),
         schedule=tables.schedule(plan),
-        inputs=dict(input_files(plan)),
-        main_assumptions=main_assumptions(first),
-        assumptions=assumptions(first),
+        main_assumptions=main_assumptions(plan),
+        assumptions=assumptions(plan),
     )
 
 
-def _targets(plan: Record) -> list[dict[str, Any]]:
-    """Return each target that is set, with the city's worst value and the years in which it is missed."""
-    study, years = plan.study, plan.summary["years"]
-    if not (served := [year for year in years if year["evs"] > 0]):
-        return []
-    each = "cluster" if plan.study.method == "paper" else "station"
-    start = wording.access_target(plan.summary, years[0])
-    ramp = f" by {years[-1]['year']}, rising from {start * 100:g}%" if start != study.min_access else ""
-    wanted = [
-        ("rejection", True, max(served, key=lambda year: year["rejection"]),
-         f"At most {study.max_rejection * 100:g}% of drivers are turned away in the busiest hour, "
-         f"in the city and for each {each}"),
-        ("access", study.min_access,
-         served[-1] if ramp else min(served, key=lambda year: year["access"]),
-         f"At least {study.min_access * 100:g}% of EVs are "
-         f"within {wording.distance(study.access_m)} of a station by road{ramp}"),
-        ("utilisation", study.min_utilisation, min(served, key=lambda year: year["utilisation"]),
-         f"At least {study.min_utilisation * 100:g}% of chargers are busy in the busiest hour"
-         + ", in each cluster" * (each == "cluster")),
-    ]  # fmt: skip
-    rows = [
-        _target(plan, name, text, f"{wording.service(plan.summary, year)[name]} in {year['year']}")
-        for name, is_set, year, text in wanted
-        if is_set
-    ]
-    floors = plan.layers["districts"]["access_target"] if "districts" in plan.layers else []
-    if any(floor > 0 for floor in floors):
-        rows.append(
-            _target(plan, "district_access", "Each district meets its own target for that distance", "")
-        )
-    return rows
-
-
-def _target(plan: Record, name: str, text: str, figure: str) -> dict[str, Any]:
-    """If the city's own figure meets a target that is missed, the row must say so."""
-    misses = [miss for miss in plan.summary["unmet"] if miss["target"] == name]
+def _of_kind(kind: Kind, part: Record, original: dict[str, Any] | None) -> dict[str, Any]:
+    """Return what the report says of one kind of charger."""
+    last, key = part.layers[f"stations_{part.years[-1]}"], part.study.charger_class
+    existing = last["chargers_existing"]
+    before = [year.get("kinds", {}).get(key, year) for year in original["years"]] if original else []
     return {
-        "text": text,
-        "figure": figure,
-        "missed": _year_runs({miss["year"] for miss in misses}),
-        "in_places": all(miss["where"] != ["city"] for miss in misses),
+        "kind": kind,
+        "study": part.study,
+        "summary": part.summary,
+        "last": part.summary["years"][-1],
+        "original_years": before,
+        "near": wording.distance(part.study.access_m),
+        "built": {
+            "stations": int((existing == 0).sum()),
+            "chargers": int((last["chargers"] - existing).sum()),
+            "existing_stations": int((existing > 0).sum()),
+            "existing_chargers": int(existing.sum()),
+            "committed": int(last["committed"].sum()) if "committed" in last else 0,
+        },
+        "targets": targets(part, kind),
+        "lacks": lacks(part),
+        "charts": charts(part, kind, before),
+        "districts": tables.districts(part),
+        "stations": tables.stations(part),
+        "inputs": dict(input_files(part)),
     }
-
-
-def _kinds_of_miss(unmet: list[dict[str, Any]]) -> list[tuple[str, str]]:
-    """Return the first message for each target and cause, with the other years that have the same miss."""
-    kinds: dict[tuple[str, str], list[dict[str, Any]]] = {}
-    for miss in unmet:
-        kinds.setdefault((miss["target"], miss["cause"]), []).append(miss)
-    return [
-        (first["message"], _year_runs({miss["year"] for miss in later} - {first["year"]}))
-        for first, *later in kinds.values()
-    ]
-
-
-def _year_runs(years: set[int]) -> str:
-    """Write years in short: 2027, 2029–2031."""
-    runs = [
-        [year for _, year in run]
-        for _, run in groupby(enumerate(sorted(years)), lambda pair: pair[1] - pair[0])
-    ]
-    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)

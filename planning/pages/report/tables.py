@@ -16,8 +16,6 @@ def districts(plan: Record) -> list[dict[str, Any]]:
     if (years := district_years(plan)) is None:
         return []
     rows = pd.DataFrame(years[years["year"] == plan.years[-1]].drop(columns="geometry"))
-    if rows["kind"].nunique() > 1:
-        rows["district"] = rows["district"] + " (" + rows["kind"].str.upper() + ")"
     return _records(rows.sort_values(["access", "district"]))
 
 
@@ -48,6 +46,7 @@ def schedule(plan: Record) -> list[dict[str, Any]]:
             "year": year,
             "rows": _records(rows.head(most)),
             "count": len(rows),
+            "places": rows["bus_id"].nunique(),
             "total": rows[["chargers_added", "cost"]].sum().to_dict(),
         }
         for year, rows in years

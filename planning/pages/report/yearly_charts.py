@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from planning.look.colours import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
+from planning.look.kinds import Kind
 from planning.look.wording import access_target, distance, in_currency, service, short
 from planning.pages.charts import chart, embedded
 from planning.record.record import Record
@@ -24,10 +25,10 @@ ORIGINAL: dict[str, Any] = {"color": GREY, "markerfacecolor": "white", "markersi
 LABELLED_YEARS = 8  # with more, the values would run into each other
 
 
-def charts(plan: Record) -> dict[str, tuple[str, str]]:
-    """Return each chart as (image, title), by its figure. Years without EVs have no service to show."""
+def charts(plan: Record, kind: Kind, original_years: list[dict[str, Any]]) -> dict[str, tuple[str, str]]:
+    """Return one kind's charts as (image, title), by figure. Years without EVs have no service to show."""
     study, years = plan.study, pd.DataFrame(plan.summary["years"])
-    original = pd.DataFrame(plan.summary["original"]["years"]) if plan.summary.get("original") else None
+    original = pd.DataFrame(original_years) if original_years else None
     wanted = [access_target(plan.summary, year) for year in plan.summary["years"]]
     shares = {
         "access": (f"EVs within {distance(study.access_m)} of a station", wanted, "at least"),
@@ -46,8 +47,8 @@ def charts(plan: Record) -> dict[str, tuple[str, str]]:
                 title, targets, side = shares[name]
                 _draw_share(axes, plan.summary, years, original, name)
                 _draw_target(axes, plan.years, targets, side)
-            _finish(axes, plan.years, title)
-            drawn[name] = embedded(figure), title
+            _finish(axes, plan.years, kind.says(title))
+            drawn[name] = embedded(figure), kind.says(title)
     return drawn
 
 

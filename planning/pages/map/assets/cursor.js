@@ -6,7 +6,7 @@ class Cursor {
   constructor(page) {
     this.page = page;
     this.button = page.one(".cursor");
-    this.layer = page.layers.findLast((layer) => layer.dimension === 0 && layer.shown && layer.foundBy.length);
+    this.layers = page.layers.filter((layer) => layer.dimension === 0 && layer.shown && layer.foundBy.length);
     this.button.addEventListener("focus", () => this.move(0));
     this.button.addEventListener("click", () => page.open(placeOf(this.feature()), markersOn));
     this.button.addEventListener("keydown", (event) => {
@@ -17,20 +17,23 @@ class Cursor {
     });
   }
 
-  shapes() {
-    const { boxes } = this.layer.shapes();
-    return [...new Set(this.layer.frame(this.page.step).shape)].sort((one, other) => boxes[4 * one] - boxes[4 * other]);
+  // The stations in sight, as { layer, shape }. A place that has both kinds of charger comes twice.
+  stops() {
+    const west = ({ layer, shape }) => layer.shapes().boxes[4 * shape];
+    return this.layers.filter((layer) => layer.shown)
+      .flatMap((layer) => [...new Set(layer.frame(this.page.step).shape)].map((shape) => ({ layer, shape })))
+      .sort((one, other) => west(one) - west(other));
   }
 
   // The station that the cursor is on: the one chosen last, if it stands in this year.
   feature() {
-    if (!this.layer?.shown) return null;
-    return featureOf(this, this.page.step) ?? featureOf({ layer: this.layer, shape: this.shapes()[0] }, this.page.step);
+    const found = (stop) => (stop?.layer.shown ? featureOf(stop, this.page.step) : null);
+    return found(this.stop) ?? found(this.stops()[0]);
   }
 
   move(by) {
-    const shapes = this.shapes();
-    this.shape = shapes[clamp(Math.max(shapes.indexOf(this.shape), 0) + by, 0, shapes.length - 1)];
+    const stops = this.stops(), at = stops.findIndex(({ layer, shape }) => layer === this.stop?.layer && shape === this.stop.shape);
+    this.stop = stops[clamp(Math.max(at, 0) + by, 0, stops.length - 1)];
     this.page.map.panInside(this.page.offGrid(placeOf(this.feature())), { padding: [40, 40], animate: false });
     this.place();
   }

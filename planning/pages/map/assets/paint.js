@@ -15,6 +15,12 @@ function markerScale(layer, view, look) {
   return { radius, shift: layer.badge ? radius * look.badge_shift : 0 };
 }
 
+// A marker's radius, and how far it hangs below its point.
+function markerSize(frame, row, full, look) {
+  const radius = Math.max(frame.radius[row] * full, Math.min(look.legible_px, full / 2));
+  return { radius, drop: frame.hangs[row] * radius * look.triangle_tip };
+}
+
 function inView({ boxes }, shape, view, margin) {
   const at = 4 * shape;
   return boxes[at] <= view.right + margin && boxes[at + 2] >= view.left - margin
@@ -45,13 +51,17 @@ function paintMarkers(context, layer, frame, view, look) {
       context.strokeStyle = style.stroke ?? "transparent";
       context.lineWidth = style.width * Math.min(1, full.radius / 8);
     }
+    const { radius, drop } = markerSize(frame, row, full.radius, look);
     const x = (shapes.boxes[4 * frame.shape[row]] - view.left) * view.scale + full.shift;
-    const y = (shapes.boxes[4 * frame.shape[row] + 1] - view.top) * view.scale - full.shift;
-    const radius = Math.max(frame.radius[row] * full.radius, Math.min(look.legible_px, full.radius / 2));
+    const y = (shapes.boxes[4 * frame.shape[row] + 1] - view.top) * view.scale - full.shift + drop;
     context.beginPath();
     if (style.symbol === "diamond") {
       const tip = 1.2 * radius;
       [[0, -tip], [tip, 0], [0, tip], [-tip, 0]].forEach(([east, south]) => context.lineTo(x + east, y + south));
+      context.closePath();
+    } else if (style.symbol === "triangle" || style.symbol === "wedge") {
+      const tip = (style.symbol === "wedge" ? -radius : radius) * look.triangle_tip;
+      [[0, -1], [0.866, 0.5], [-0.866, 0.5]].forEach(([east, south]) => context.lineTo(x + east * tip, y + south * tip));
       context.closePath();
     } else if (style.symbol === "square") {
       context.rect(x - 0.88 * radius, y - 0.88 * radius, 1.76 * radius, 1.76 * radius);

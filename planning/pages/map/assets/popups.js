@@ -26,7 +26,8 @@ function markerAt(layers, step, point, view, look) {
   for (const layer of layers.filter((one) => one.dimension === 0)) {
     const frame = layer.frame(step), { boxes } = layer.shapes(), { radius, shift } = markerScale(layer, view, look);
     frame.shape.forEach((shape, row) => {
-      const east = (boxes[4 * shape] - point.x) * view.scale + shift, south = (boxes[4 * shape + 1] - point.y) * view.scale - shift;
+      const east = (boxes[4 * shape] - point.x) * view.scale + shift;
+      const south = (boxes[4 * shape + 1] - point.y) * view.scale - shift + markerSize(frame, row, radius, look).drop;
       const distance = Math.sqrt(east * east + south * south);
       if (distance < least && distance <= frame.radius[row] * radius + TOUCH_PX) [nearest, least] = [{ layer, frame, row }, distance];
     });

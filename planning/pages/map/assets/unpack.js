@@ -72,12 +72,13 @@ function unpackShapes(packed, alphabet) {
 }
 
 function unpackLayer(packed, { alphabet }) {
-  const [shape, style, radius] = [packed.shape, packed.style, packed.radius].map((texts) => unpackSeries(texts, alphabet));
+  const [shape, style, radius, hangs] = ["shape", "style", "radius", "hangs"].map((name) => unpackSeries(packed[name], alphabet));
   const values = new Map(Object.entries(packed.values).map(([name, texts]) => [name, unpackSeries(texts, alphabet)]));
   const frames = packed.shape.map((_, frame) => once(() => ({
     shape: shape(frame),
     style: style(frame),
     radius: packed.dimension ? null : radius(frame).map((percent) => percent / 100),
+    hangs: packed.dimension ? null : hangs(frame),
     column: (name) => values.get(name)(frame),
   })));
   return {

@@ -5,6 +5,7 @@ import pytest
 import shapely
 
 from planning.look import wording
+from planning.look.kinds import ALONE
 from planning.pages.page import render
 from planning.pages.report import power
 
@@ -22,7 +23,8 @@ def stored(small):
 
 
 def section(plan, name, **context):
-    return render(TEMPLATES / name, study=plan.study, words=wording, **{"summary": plan.summary} | context)
+    context = {"summary": plan.summary, "kind": ALONE} | context
+    return render(TEMPLATES / name, study=plan.study, words=wording, **context)
 
 
 def rows(page, table):
