@@ -30,7 +30,7 @@ def scenarios_of(study, log=None):
 
 @pytest.fixture(scope="module")
 def sites():
-    return cases.random_sites(AREA, 30, np.random.default_rng(1)).assign(
+    return cases.random_sites(AREA, 30, np.random.default_rng(2)).assign(
         name=[f"Car park {n}" for n in range(30)], bays=14, kind=["AC", "DC fast", "both"] * 10
     )
 

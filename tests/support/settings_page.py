@@ -33,6 +33,8 @@ other money, replace every price that the plan uses.
 Some defaults follow other settings. The paper's method takes a steady `peak`, and generators and upgrades of
 any size. Naming `upgrade` in `supply` prices it as under `dc`. With your own `site_cost` and `charger_cost`,
 `currency` is blank.
+
+In a [mixed study](mixed.md), the settings marked † may differ by kind of charger.
 """
 
 
@@ -48,6 +50,10 @@ def shown(value):
     return f"{value:.7g}" if isinstance(value, float) else str(value)
 
 
+def named(setting):
+    return f"`{setting.name}`" + "†" * setting.by_kind
+
+
 def row(setting):
     usual = setting.defaults["ac"]
     default = shown(usual)
@@ -56,7 +62,7 @@ def row(setting):
     if choices := [choice for choice in setting.choices if choice != default]:
         default += f" (or {', '.join(choices)})"
     others = [f"`{name}` {shown(value)}" for name, value in setting.defaults.items() if value != usual]
-    return f"| `{setting.name}` | {default} | {', '.join(others) * (setting.name != 'preset')} |"
+    return f"| {named(setting)} | {default} | {', '.join(others) * (setting.name != 'preset')} |"
 
 
 def page():
@@ -68,7 +74,7 @@ def page():
         if rows := [row(one) for one in settings if one not in unset]:
             lines += ["", "| Setting | Default | Other presets |", "| --- | --- | --- |", *rows]
         if unset:
-            lines += ["", "Unset by default: " + ", ".join(f"`{one.name}`" for one in unset) + "."]
+            lines += ["", "Unset by default: " + ", ".join(map(named, unset)) + "."]
     return "\n".join(lines) + "\n"
 
 
