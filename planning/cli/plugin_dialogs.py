@@ -5,11 +5,16 @@ import json
 from importlib import import_module
 from typing import Any
 
-from planning.study.declaration import Setting
+from planning.study.declaration import KINDS, Setting
 from planning.study.settings import FILE_SETTINGS, SETTINGS, Study
 
 COMMANDS = ("plan", "grid", "evaluate", "sweep", "stress", "simulate", "ensemble", "calibrate")
 NUMBERS: dict[Any, str] = {int: "whole", float: "real"}
+# What the dialogs offer for each kind of charger in a mixed plan. A study file can give the rest.
+FOR_EACH_KIND = (
+    "demand", "demand_field", "demand_table", "evs", "sessions_per_week", "access_m", "min_access",
+    "max_rejection", "charger_kw", "max_chargers", "site_cost", "charger_cost",
+)  # fmt: skip
 
 
 def declarations() -> str:
@@ -24,6 +29,13 @@ def declarations() -> str:
             for action in parser._actions
             if action.dest not in ("out", "strict", "help_all") and "." not in action.dest
         ]
+        flags = {action.dest: action.option_strings for action in parser._actions}
+        declared += [
+            _for_kind(SETTINGS[name], kind) | {"flag": flags[f"{kind}.{name}"][0]}
+            for kind in KINDS
+            for name in FOR_EACH_KIND
+            if f"{kind}.{name}" in flags
+        ]
         commands[command] = [form for one in declared for form in _forms(one)]
     return json.dumps(commands)
 
@@ -33,7 +45,7 @@ def _forms(declared: dict[str, Any]) -> list[dict[str, Any]]:
     name, layer = declared["name"], declared["name"].removesuffix("_FIELD")
     if "raster" in declared.get("shapes", ()):
         other = {"name": f"{name}_RASTER", "kind": "raster", "help": f"In place of {declared['flag']}."}
-    elif name != layer and f"{layer.lower()}_table" in SETTINGS:
+    elif name != layer and f"{layer.lower()}_table".removeprefix(f"{declared.get('of_kind')}_") in SETTINGS:
         other = {"name": f"{layer}_TABLE_FIELD", "help": f"In place of {declared['flag']}."}
     else:
         return [declared]
@@ -67,6 +79,13 @@ def _setting(setting: Setting) -> dict[str, Any]:
         "help": setting.help + (f" Takes: {', '.join(words)}." if words and kind != "choice" else ""),
         "default": "; ".join([_shown(usual), *others * (setting.name != "preset")]), "options": words,
         "least": bounds.get("ge", bounds.get("gt", 0)), "most": bounds.get("le", bounds.get("lt")),
+    }  # fmt: skip
+
+
+def _for_kind(setting: Setting, kind: str) -> dict[str, Any]:
+    return _setting(setting) | {
+        "name": f"{kind}_{setting.name}".upper(), "of_kind": kind, "section": f"Mixed plan, {kind.upper()}",
+        "default": _shown(setting.defaults[kind]),
     }  # fmt: skip
 
 

@@ -1,6 +1,8 @@
 """What each field is called in QGIS's tables and forms."""
 
+from planning.look.kinds import kinds_in
 from planning.look.wording import currency
+from planning.record.kinds import OWN_FIELDS
 from planning.study.settings import Study
 
 _BUS = {"bus_id": "Bus"}
@@ -68,8 +70,16 @@ ALIASES: dict[str, dict[str, str]] = {
 }
 # fmt: on
 
+# What a field says of several kinds of charger, by how it is made from theirs.
+_JOINT: dict[object, str] = {"sum": "both kinds", "min": "the worse kind", "max": "the worse kind"}
+
 
 def aliases_of(kind: str, study: Study) -> dict[str, str]:
     """Return the aliases of a kind of layer. Those of costs name their currency."""
     unit = f" ({currency(study)})" if currency(study) else ""
-    return {field: alias + unit * ("cost" in field) for field, alias in ALIASES.get(kind, {}).items()}
+    aliases = {field: alias + unit * ("cost" in field) for field, alias in ALIASES.get(kind, {}).items()}
+    chargers = kinds_in(study)
+    for field, combine in OWN_FIELDS.get(kind, {}).items() if len(chargers) > 1 else ():
+        aliases |= {f"{field}_{key}": one.after(aliases[field]) for key, one in chargers.items()}
+        aliases[field] += ", " + _JOINT.get(combine, "the larger fleet" if field == "evs" else "either kind")
+    return aliases

@@ -5,7 +5,9 @@ from xml.etree.ElementTree import Element
 import pandas as pd
 
 from geo.reading.registers.counts import MAX_CHARGERS
+from planning.study.declaration import KINDS
 from planning.styles.aliases import ALIASES
+from planning.styles.by_kind import Kinds
 from planning.styles.markup import options, tag
 
 NEW_CHARGERS = 2
@@ -25,7 +27,7 @@ DECIMALS = {
 DIGITS = 13  # of the largest value. A box in a form is as wide as that.
 
 
-def form(kind: str, year: int | None, frame: pd.DataFrame) -> list[Element]:
+def form(kind: str, year: int | None, frame: pd.DataFrame, chargers: Kinds) -> list[Element]:
     """Show fractions with a few decimals. A form would save them so, and therefore cannot change them."""
     fractions = {str(name): _decimals(str(name)) for name in frame.select_dtypes("float")}
     widgets = [
@@ -41,13 +43,18 @@ def form(kind: str, year: int | None, frame: pd.DataFrame) -> list[Element]:
     widgets += [
         _number(name, Min=least, Max=most, AllowNull=False) for name, (least, most) in STATION_RANGES.items()
     ]
-    return [tag("fieldConfiguration", *widgets), above, *_station_form(year, frame)]
+    chosen = {"kind": f"'{next(iter(chargers))}'"} if len(chargers) > 1 else {}
+    widgets += [_choice(name, {one.tag: key for key, one in chargers.items()}) for name in chosen]
+    return [tag("fieldConfiguration", *widgets), above, *_station_form(year, frame, chosen)]
 
 
-def _station_form(year: int, frame: pd.DataFrame) -> list[Element]:
-    """Offer the fields that are a person's to choose. The rest are results, on a tab of their own."""
-    defaults = {"chargers": NEW_CHARGERS, "year_opened": year}
-    own = [name for name in ("name", *STATION_RANGES) if name in frame]
+def _station_form(year: int, frame: pd.DataFrame, chosen: dict[str, str]) -> list[Element]:
+    """Offer the fields that are a person's to choose. The rest are results, on a tab of their own.
+
+    ``chosen`` holds more such fields, each with an expression for its default.
+    """
+    defaults = {"chargers": NEW_CHARGERS, "year_opened": year, **chosen}
+    own = [name for name in ("name", *chosen, *STATION_RANGES) if name in frame]
     results = [name for name in ALIASES["stations"] if name in frame and name not in own]
     preview = '"chargers" || \' chargers from \' || "year_opened"'
 
@@ -65,7 +72,15 @@ def _station_form(year: int, frame: pd.DataFrame) -> list[Element]:
 
 
 def _decimals(name: str) -> int:
+    stem, _, suffix = name.rpartition("_")
+    name = stem if suffix in KINDS else name
     return next((decimals for ending, decimals in DECIMALS.items() if name.endswith(ending)), 3)
+
+
+def _choice(name: str, values: dict[str, str]) -> Element:
+    return tag(
+        "field", tag("editWidget", tag("config", options({"map": values})), type="ValueMap"), name=name
+    )
 
 
 def _number(name: str, **config: object) -> Element:

@@ -5,8 +5,8 @@ from copy import deepcopy
 from xml.etree.ElementTree import Element
 
 from planning.look.colours import INK, WHITE
-from planning.styles.markup import computed, font, tag
-from planning.styles.symbols import rgba
+from planning.styles.markup import computed, font, quoted, tag
+from planning.styles.symbols import TRIANGLE, rgba
 
 COUNT_SCALE = 20_000
 OVER_POINT, FREE_IN_POLYGON, BESIDE_POINT, MARKER_SHAPE = 1, 4, 6, 5  # QGIS's own numbers
@@ -19,20 +19,25 @@ def labelling(rules: Sequence[Element]) -> Element:
     return tag("labeling", tag("rules", *rules), type="rule-based")
 
 
-def charger_counts(condition: str) -> Element:
-    """Write the count beside each station, once the map is zoomed in."""
+def charger_counts(condition: str, words: str, places: str) -> Element:
+    """Write the expression ``words`` beside each station, once the map is zoomed in.
+
+    ``places`` lists the sides to try, as QGIS names them.
+    """
     where = tag(
-        "placement", placement=BESIDE_POINT, predefinedPositionOrder="L,B,BL,TL",
+        "placement", placement=BESIDE_POINT, predefinedPositionOrder=places,
         offsetType=1, dist=0.3, distUnits="MM",
     )  # fmt: skip
     when = tag("rendering", drawLabels=1, scaleVisibility=1, scaleMin=1, scaleMax=COUNT_SCALE, zIndex=9)
-    return _rule("Chargers", condition, _text("chargers", 9), where, when)
+    return _rule("Chargers", condition, _text(words, 9), where, when)
 
 
 def polygon_names(field: str, condition: str) -> Element:
     """Write each polygon's name, where it fits."""
     where = tag("placement", placement=FREE_IN_POLYGON, fitInPolygonOnly=1)
-    return _rule("Names", condition, _text(field, 8), where, tag("rendering", drawLabels=1, obstacle=0))
+    return _rule(
+        "Names", condition, _text(quoted(field), 8), where, tag("rendering", drawLabels=1, obstacle=0)
+    )
 
 
 def raised_markers(renderer: Element, condition: str, level: int) -> list[Element]:
@@ -51,7 +56,8 @@ def raised_markers(renderer: Element, condition: str, level: int) -> list[Elemen
         )  # fmt: skip
         text = tag("text-style", shape, fieldName="'.'", isExpression=1, fontSize=4, textOpacity=0)
         where = tag("placement", placement=OVER_POINT, quadOffset=4)
-        when = tag("rendering", drawLabels=1, displayAll=1, obstacle=0, zIndex=level)
+        height = level + 0.5 * (symbol.find(f".//Option[@value='{TRIANGLE}']") is not None)  # over a circle
+        when = tag("rendering", drawLabels=1, displayAll=1, obstacle=0, zIndex=height)
         own = f"({renderer.get('attr')}) = '{values[number]}' AND " if values else ""
         rules.append(
             _rule(
@@ -61,9 +67,11 @@ def raised_markers(renderer: Element, condition: str, level: int) -> list[Elemen
     return rules
 
 
-def _text(field: str, size: int) -> Element:
+def _text(expression: str, size: int) -> Element:
     halo = tag("text-buffer", bufferDraw=1, bufferSize=0.7, bufferSizeUnits="MM", bufferColor=rgba(WHITE))
-    return tag("text-style", halo, fieldName=field, textColor=rgba(INK), **font(size, bold=True))
+    return tag(
+        "text-style", halo, fieldName=expression, isExpression=1, textColor=rgba(INK), **font(size, bold=True)
+    )
 
 
 def _rule(description: str, condition: str, *settings: Element) -> Element:

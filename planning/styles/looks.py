@@ -1,20 +1,39 @@
 """The style of each kind of layer in plan.gpkg and grid.gpkg, in the colours of map.html."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 import geopandas as gpd
-import pandas as pd
+import shapely
 
 from planning.look import colours
-from planning.look.colours import BROWN, GREY, INK, ORANGE, PURPLE, WHITE, YELLOW
-from planning.look.wording import distance, supply_kw
+from planning.look.colours import (
+    BROWN,
+    GREY,
+    IN_REACH,
+    INK,
+    NEWLY_IN_REACH,
+    ORANGE,
+    PURPLE,
+    SKY,
+    WHITE,
+)
+from planning.look.kinds import Kind, kinds_in
+from planning.look.wording import distance
 from planning.study.settings import Study
 from planning.styles import labels, times
 from planning.styles.aliases import aliases_of
+from planning.styles.by_kind import (
+    Class,
+    Kinds,
+    categorized_by_kind,
+    drawn_in_order,
+    is_of_first,
+    kind_of_row,
+)
 from planning.styles.form import form
+from planning.styles.markers import Markers
 from planning.styles.stacking import hide_when, lies_above, lies_below, on_map
 from planning.styles.style import Style
 from planning.styles.symbols import (
@@ -26,54 +45,58 @@ from planning.styles.symbols import (
     line,
     marker,
     single,
-    with_sizes,
 )
 
 Layers = Mapping[str, gpd.GeoDataFrame]
 
 FAR_M = 1e12  # stands for no upper bound
-LEGEND_MM = 4.7  # the Layers panel cuts off a larger mark
+BAND = 4  # times as wide as a street
 MARKERS = ("stations", "dg")
 NEVER_HIDDEN = ("boundary", "coverage", "roads", "districts", *MARKERS)  # the rest would bury the stations
 
 
 def layer_styles(layers: Layers, study: Study) -> dict[str, Style]:
     """Return a style for each layer that has shapes. Sizes and shades mean the same in every year."""
-    chargers = _largest(frame["chargers"] for name, frame in layers.items() if name.startswith("stations_"))
-    kw = _largest(supply_kw(frame) for name, frame in layers.items() if name.startswith("dg_"))
-    # The more stations share the screen, the smaller each is drawn.
-    stations = [name for name in layers if name.startswith("stations_")]
-    count = max((len(layers[name]) for name in stations), default=0)
-    widest = min(max(7.0 * (40 / max(count, 1)) ** 0.25, 2.5), 7.0)
-    years, styles = study.calendar_years, {}
+    kinds, styles = kinds_in(study), {}
+    markers = Markers(layers, kinds)
     for name, frame in layers.items():
         if not isinstance(frame, gpd.GeoDataFrame):
             continue
         kind, _, suffix = name.partition("_")
         year = int(suffix) if suffix.isdigit() else None
+        others: dict[str, Element] = {}
         match kind, year:
             case "stations", int(year):
-                title, renderer = "Stations", _stations(year, chargers, widest)
+                title, renderer = "Stations", markers.stations(year)
             case "dg", _:
-                title, renderer = "Local generation (DG)", _dg(frame, kw, widest)
+                title, renderer = "Local generation (DG)", markers.generation(frame)
             case "regions", _:
-                title, renderer = "Distance to a station", _regions(study.access_m)
+                others = {
+                    f"Distance to {one.one('station')}": _regions(study.kinds[key].access_m, key, one)
+                    for key, one in kinds.items()
+                }
+                title, renderer = "Distance to a station", others.pop(next(iter(others)))
             case "coverage", _:
-                title, renderer = f"Streets within {distance(study.access_m)}", _coverage(frame, years)
+                title, renderer = _coverage(study, frame)
             case "districts", _:
-                title, renderer = "Districts", _districts()
+                title, renderer = "Districts", _districts(kinds)
+            case "demand", _:
+                title, renderer = "Demand", _demand(kinds, frame)
             case _:
                 title, renderer = _plain(kind, frame)
-        more = [*_in_time_and_order(kind, year, frame, renderer, years), *form(kind, year, frame)]
-        styles[name] = Style(title, renderer, aliases_of(kind, study), more)
+        more = [*_in_time_and_order(kind, year, frame, renderer, study), *form(kind, year, frame, kinds)]
+        for other in others.values():
+            _in_time_and_order(kind, year, frame, other, study)
+        styles[name] = Style(title, renderer, aliases_of(kind, study), more, others)
     return styles
 
 
 def _in_time_and_order(
-    kind: str, year: int | None, frame: gpd.GeoDataFrame, renderer: Element, years: Sequence[int]
+    kind: str, year: int | None, frame: gpd.GeoDataFrame, renderer: Element, study: Study
 ) -> list[Element]:
     """Return a layer's times and labels, and have its renderer give way to the stations and later years."""
     more, rules, hidden = [], [], []
+    years, kinds = study.calendar_years, kinds_in(study)
     if year is not None:
         later = [f"{kind}_{other}" for other in years if other > year]
         more.append(times.during(year))
@@ -83,12 +106,15 @@ def _in_time_and_order(
             buried = lies_above(["coverage", "roads"])
             rules += labels.raised_markers(renderer, f"{is_latest} AND {buried}", MARKERS.index(kind))
         if kind == "stations":
-            rules.append(labels.charger_counts(is_latest))
+            for key, one in kinds.items():
+                own = f"{is_latest} AND {kind_of_row(kinds)} = '{key}'"
+                words = f"\"chargers\" || ' {one.tag}'" if one.tag else '"chargers"'
+                rules.append(labels.charger_counts(own, words, "L,B,BL,TL" if one.leads else "BR,R,BL"))
     elif "year" in frame:
         more.append(times.from_year("year", until='"year"'))
         hidden.append(f'"year" <> {times.year_shown(years[-1])}')
         if kind == "districts":
-            rules.append(labels.polygon_names("district", f"NOT ({hidden[0]})"))
+            rules.append(labels.polygon_names("district", f"NOT ({hidden[0]}) AND {is_of_first(kinds)}"))
     elif "year_added" in frame:
         more.append(times.from_year("year_added"))
     elif "year_served" in frame:
@@ -100,85 +126,87 @@ def _in_time_and_order(
     return [*more, labels.labelling(rules)] if rules else more
 
 
-def _largest(columns: Iterable[pd.Series]) -> float:
-    return max([1.0, *(float(column.max()) for column in columns if len(column))])
-
-
-def _scale(value: str, largest: float, widest: float) -> tuple[str, dict[str, float]]:
-    """Return an expression for a marker whose area follows a value, and round sizes for its legend."""
-    factor, least = round(widest / math.sqrt(largest), 4), 1.8
-    rounds = [step * 10**power for power in range(10) for step in (1, 2, 5) if step * 10**power <= largest]
-    rounds = [size for size in rounds if factor * math.sqrt(size) <= LEGEND_MM] or [1]
-    sizes = {f"{size:,}": max(factor * math.sqrt(size), least) for size in rounds[-3:]}
-    return f"max({factor} * sqrt(coalesce({value}, 1)), {least})", sizes
-
-
-def _stations(year: int, largest: float, widest: float) -> Element:
-    size, sizes = _scale('"chargers"', largest, widest)
-    state = (
-        f"CASE WHEN coalesce(\"year_opened\", {year}) >= {year} THEN 'new' "
-        "WHEN \"chargers_added\" > 0 THEN 'enlarged' "
-        "WHEN \"chargers\" = \"chargers_existing\" THEN 'existing' ELSE 'earlier' END"
-    )
-    classes = [
-        ("new", f"New in {year}", marker(colours.NEW, 3, edge=INK, sized_by=size)),
-        ("enlarged", f"Enlarged in {year}", marker(colours.ENLARGED, 3, edge=INK, sized_by=size)),
-        ("earlier", "Built earlier", marker(colours.EARLIER, 3, sized_by=size)),
-        ("existing", "Stood before the plan", marker(GREY, 3, shape="square", sized_by=size)),
-    ]
-    return with_sizes(categorized(state, classes), "chargers", "Chargers", sizes, marker(CLEAR, 3, edge=GREY))
-
-
-def _dg(frame: gpd.GeoDataFrame, largest: float, widest: float) -> Element:
-    size, sizes = _scale('"kw" + "battery_kw"' if "battery_kw" in frame else '"kw"', largest, widest)
-    symbol = marker(YELLOW, 3, edge=INK, shape="diamond", sized_by=size, aside=True)
-    return with_sizes(single(symbol), "kw", "Power (kW)", sizes, marker(YELLOW, 3, edge=INK, shape="diamond"))
-
-
-def _regions(access_m: float) -> Element:
+def _regions(access_m: float, key: str, kind: Kind) -> Element:
     limits = [(access_m or colours.USUAL_ACCESS_M) * share for share in (0.5, 1, 1.5)]
     half, near, far = map(distance, limits)
     names = (f"Up to {half}", f"{half} to {near}", f"{near} to {far}", f"Over {far}", "No road to a station")
     bounds = [*pairwise([0, *limits, FAR_M]), (-1, -1)]
     shades = (*colours.NEAR_TO_FAR, colours.UNREACHED)  # opaque, so that what lies below cannot tint them
     classes = [
-        (lower, upper, label, fill(colour, WHITE, 0.1))
+        (lower, upper, kind.says(label), fill(colour, WHITE, 0.1))
         for (lower, upper), label, colour in zip(bounds, names, shades, strict=True)
     ]
-    return graduated('coalesce("distance_m", -1)', classes)
+    field = f"distance_m_{key}" if kind.tag else "distance_m"
+    return graduated(f'coalesce("{field}", -1)', classes)
 
 
-def _coverage(frame: gpd.GeoDataFrame, years: Sequence[int]) -> Element:
-    """Class the streets by their first year in reach, which is true whichever year's stations are shown."""
+def _coverage(study: Study, frame: gpd.GeoDataFrame) -> tuple[str, Element]:
+    """Class the streets by their first year in reach, which is true whichever year's stations are shown.
+
+    Under the first kind's streets, a band marks those that another kind does not reach.
+    """
+    years, kinds = study.calendar_years, kinds_in(study)
+    (first, kind), *others = kinds.items()
+    near = {key: distance(own.access_m) for key, own in study.kinds.items()}
+    frame = frame[frame["kind"] == first]
     # The more streets share the screen, the thinner each is drawn.
     width = round(min(max(2.3 * max(frame.length.sum() / 1000, 1) ** -0.3, 0.15), 0.6), 2)
-    classes = [
-        (
-            str(year),
-            f"In reach from {year}",
-            line(blend(colours.IN_REACH, colours.NEWLY_IN_REACH, share), width),
-        )
-        for year in map(int, sorted(frame["year_served"].dropna().unique()))
-        for share in [(year - years[0]) / max(len(years) - 1, 1)]
-    ]
-    classes.append(("out", "Out of reach", line(colours.OUT_OF_REACH, width)))
+    reached = f"Within {near[first]}" if kind.tag else "In reach"
+    classes = {
+        first: [
+            (str(year), f"{reached} from {year}", line(blend(IN_REACH, NEWLY_IN_REACH, share), width))
+            for year in map(int, sorted(frame["year_served"].dropna().unique()))
+            for share in [(year - years[0]) / max(len(years) - 1, 1)]
+        ]
+    }
+    classes[first].append(("out", "Out of reach", line(colours.OUT_OF_REACH, width)))
+    for key, _ in others:
+        classes[key] = [
+            ("out", f"Over {near[key]} away", line(colours.GAP_BAND, BAND * width)),
+            ("in", f"Within {near[key]} (no band)", line(CLEAR, width)),
+        ]
     is_served = f'"year_served" <= {times.year_shown(years[-1])}'
-    return categorized(f"if({is_served}, to_string(\"year_served\"), 'out')", classes)
+    since = f"if({is_of_first(kinds)}, to_string(\"year_served\"), 'in')"
+    renderer = drawn_in_order(kinds, categorized_by_kind(kinds, f"if({is_served}, {since}, 'out')", classes))
+    return "Streets in reach" if others else f"Streets within {near[first]}", renderer
 
 
-def _districts() -> Element:
-    classes = [
-        ("below", "Below its target", fill(CLEAR, colours.VERMILION, 0.7)),
-        ("other", "District", fill(CLEAR, GREY, 0.3)),
+def _districts(kinds: Kinds) -> Element:
+    classes: dict[str, list[Class]] = {
+        key: [
+            (
+                "below",
+                "Below its target",
+                fill(CLEAR, *(colours.VERMILION, 0.7) if kind.leads else (SKY, 1.4)),
+            ),
+            ("other", "District", fill(CLEAR, GREY, 0.3)),
+        ]
+        for key, kind in kinds.items()
+    }
+    state = 'if("evs" > 0 AND "access" < "access_target" - 1e-12, \'below\', \'other\')'
+    return drawn_in_order(kinds, categorized_by_kind(kinds, state, classes))
+
+
+def _demand(kinds: Kinds, frame: gpd.GeoDataFrame) -> Element:
+    """Colour each kind's demand. A layer in QGIS has one type of shape, which is that of its first row."""
+    if len(kinds) == 1:
+        return single(_any_shape(frame))
+    drawn = frame[
+        shapely.get_dimensions(frame.geometry.array) == shapely.get_dimensions(frame.geometry.iloc[0])
     ]
-    return categorized('if("evs" > 0 AND "access" < "access_target" - 1e-12, \'below\', \'other\')', classes)
+    classes = [
+        (key, kind.after("Demand"), _any_shape(drawn, PURPLE if kind.leads else SKY))
+        for key, kind in kinds.items()
+        if key in set(drawn["kind"])
+    ]
+    return categorized(kind_of_row(kinds), classes)
 
 
-def _any_shape(frame: gpd.GeoDataFrame) -> Element:
+def _any_shape(frame: gpd.GeoDataFrame, colour: str = PURPLE) -> Element:
     kinds = {kind.removeprefix("Multi") for kind in frame.geom_type.dropna().unique()}
     if kinds == {"Polygon"}:
-        return single(fill(PURPLE + "40", PURPLE, 0.1))
-    return single(line(PURPLE, 0.4) if kinds == {"LineString"} else marker(PURPLE, 1.4))
+        return fill(colour + "40", colour, 0.1)
+    return line(colour, 0.4) if kinds == {"LineString"} else marker(colour, 1.4)
 
 
 def _plain(kind: str, frame: gpd.GeoDataFrame) -> tuple[str, Element]:
@@ -190,9 +218,9 @@ def _plain(kind: str, frame: gpd.GeoDataFrame) -> tuple[str, Element]:
         case "roads":
             return "Roads", single(line("#b6bec7", 0.15))
         case "supply":
-            return "Power at each station", _any_shape(frame)
+            return "Power at each station", single(_any_shape(frame))
         case "hosting":
-            return "Spare capacity, by the utility", _any_shape(frame)
+            return "Spare capacity, by the utility", single(_any_shape(frame))
         case "excluded":
             return "Nothing may be built", single(fill(colours.EXCLUDED, GREY, 0.1))
         case "lines":
@@ -200,4 +228,4 @@ def _plain(kind: str, frame: gpd.GeoDataFrame) -> tuple[str, Element]:
         case "buses":
             classes = [("source", "Source", marker(INK, 3, shape="square")), ("bus", "Bus", marker(INK, 1.3))]
             return "Buses", categorized("if(\"is_source\", 'source', 'bus')", classes)
-    return kind.capitalize(), _any_shape(frame)
+    return kind.capitalize(), single(_any_shape(frame))

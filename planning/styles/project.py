@@ -15,6 +15,7 @@ import geopandas as gpd
 from geo.words import counted, money
 from planning.look import wording
 from planning.look.colours import INK
+from planning.look.kinds import parts_of
 from planning.record.record import Record
 from planning.study.settings import Study
 from planning.styles.layout import print_layout
@@ -53,13 +54,16 @@ def add_styles_and_project(path: Path, layers: Layers, study: Study, words: Mapp
 
 def layout_words(plan: Record) -> dict[str, str]:
     """Return what the print layout says under its title, and at its foot."""
-    last, cost = plan.summary["years"][-1], money(plan.total_cost, wording.currency(plan.study))
-    access = wording.service(plan.summary, last)["access"]
-    figures = (
-        f"{wording.city(plan.study)}. In {last['year']}: {counted(last['stations'], 'station')} with "
-        f"{counted(last['chargers'], 'charger')}, and {access} of {last['evs']:,} EVs within "
-        f"{wording.distance(plan.study.access_m)} of one. Total cost: {cost}."
-    )
+    cost, served = money(plan.total_cost, wording.currency(plan.study)), []
+    for kind, part in parts_of(plan).items():
+        last = part.summary["years"][-1]
+        served.append(
+            f"{counted(last['stations'], kind.before('station'))} with "
+            f"{counted(last['chargers'], 'charger')}, "
+            f"and {wording.service(part.summary, last)['access']} of {last['evs']:,} EVs within "
+            f"{wording.distance(part.study.access_m)} of one"
+        )
+    figures = f"{wording.city(plan.study)}. In {plan.years[-1]}: {'; '.join(served)}. Total cost: {cost}."
     cautions = [*wording.cautions(plan), wording.credit(plan.study, plan.summary["notes"])]
     return {
         "plan_figures": figures + ("" if plan.targets_met else " Not all targets are met."),
@@ -82,6 +86,7 @@ def _project(
             tag(
                 "maplayer", tag("id", layer_id(name)), tag("datasource", f"./{file}|layername={name}"),
                 tag("layername", style.title), tag("srs", crs), tag("provider", "ogr", encoding="UTF-8"),
+                *_style_menu(style),
                 type="vector",
             )
         )
@@ -111,6 +116,13 @@ def _project(
         version=VERSION,
         projectname=study.title,
     )  # fmt: skip
+
+
+def _style_menu(style: Style) -> list[Element]:
+    """Offer a layer's other styles under Styles, in its menu."""
+    others = [tag("map-layer-style", content, name=name) for name, content in style.choices.items()]
+    usual = tag("map-layer-style", name="default")
+    return [tag("map-layer-style-manager", usual, *others, current="default")] if others else []
 
 
 def _tree(styles: Mapping[str, Style], years: Sequence[int]) -> Element:

@@ -3,7 +3,7 @@
 import sqlite3
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -27,18 +27,28 @@ _INSERT = """
 INSERT INTO layer_styles (
     f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, styleQML, styleSLD,
     useAsDefault, description, owner
-) SELECT '', '', table_name, column_name, 'chargegrid', ?, '', 1, ?, ''
+) SELECT '', '', table_name, column_name, ?, ?, '', ?, ?, ''
 FROM gpkg_geometry_columns WHERE table_name = ?"""
 
 
 @dataclass(frozen=True)
 class Style:
-    """How a layer looks. ``title`` is its name in a legend; ``more`` holds labels, times and forms."""
+    """How a layer looks. ``title`` is its name in a legend; ``more`` holds labels, times and forms.
+
+    ``others`` are renderers, by name, that a person can choose in place of the usual one.
+    """
 
     title: str
     renderer: Element
     aliases: Mapping[str, str]
     more: Sequence[Element] = ()
+    others: Mapping[str, Element] = field(default_factory=dict)
+
+    @property
+    def choices(self) -> dict[str, Element]:
+        """The content of a style file for each of ``others``."""
+        styles = {name: replace(self, renderer=renderer) for name, renderer in self.others.items()}
+        return {name: style.into(tag("qgis", version=VERSION)) for name, style in styles.items()}
 
     def into(self, parent: Element) -> Element:
         """Write the style into the root of a style file, or into a project's layer."""
@@ -54,8 +64,10 @@ def store_styles(database: sqlite3.Connection, styles: Mapping[str, Style]) -> N
     database.execute(_REGISTER)
     for layer, style in styles.items():
         text = document(style.into(tag("qgis", version=VERSION)))
-        if not database.execute(_INSERT, (text, style.title, layer)).rowcount:
+        if not database.execute(_INSERT, ("chargegrid", text, True, style.title, layer)).rowcount:
             raise KeyError(layer)
+        for name, other in style.choices.items():
+            database.execute(_INSERT, (name, document(other), False, style.title, layer))
 
 
 def add_graduated_style(

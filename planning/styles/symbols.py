@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from planning.styles.markup import computed, options, quoted, tag
 
-CLEAR = "#00000000"
+CLEAR, TRIANGLE = "#00000000", "equilateral_triangle"
 
 
 def rgba(colour: str) -> str:
@@ -27,16 +27,22 @@ def marker(
     shape: str = "circle",
     sized_by: str = "",
     aside: bool = False,
+    flipped: bool = False,
+    hangs_if: str = "",
 ) -> Element:
     """Return a point symbol. ``sized_by`` is an expression that takes the place of ``size`` on the map.
 
     One that is ``aside`` stands to the upper right of its point, and so leaves another there in view.
+    So does one that hangs below its point, where the expression ``hangs_if`` holds.
     """
     look = {"name": shape, "color": rgba(colour), "size": size, "scale_method": "diameter"}
     look |= {"outline_color": rgba(edge), "outline_width": 0.2, "joinstyle": "miter"}
     varying = {"size": sized_by} if sized_by else {}
     if aside:  # but not in a legend, which has no feature, and would cut the marker off
         varying |= {"hAnchor": "if($id > 0, 'left', 'center')", "vAnchor": "if($id > 0, 'bottom', 'center')"}
+    if hangs_if:  # the anchor turns with the marker
+        varying["vAnchor"] = f"if($id > 0 AND {hangs_if}, '{'bottom' if flipped else 'top'}', 'center')"
+    look |= {"angle": 180} if flipped else {}
     return _symbol("marker", "SimpleMarker", look, **varying)
 
 

@@ -21,7 +21,7 @@ PLAIN = {
     "raster": core.QgsProcessingParameterRasterLayer,
     "text": core.QgsProcessingParameterString,
 }
-SPELLINGS = {word.upper(): word for word in ("EV", "EVs", "DG", "CRS", "kW", "kWh", "kV", "UTC")}
+SPELLINGS = {word.upper(): word for word in ("AC", "DC", "EV", "EVs", "DG", "CRS", "kW", "kWh", "kV", "UTC")}
 DECLARED = json.loads((PLUGIN / "declarations.json").read_bytes())
 NAMES = {one["flag"]: one["name"] for command in DECLARED.values() for one in reversed(command)}
 LABEL_WIDTH = 72  # a longer line would widen the whole dialog

@@ -23,6 +23,8 @@ class Plan(Command):
         "<b>Every input is optional.</b> With none, it plans a built-in city. Without roads it draws random "
         "ones. Without a real grid it generates one, and exact sites are then indicative.",
         "<b>Demand</b> is a layer such as census areas or traffic counts. Without it, EVs follow the roads.",
+        "<b>For AC and DC chargers in one plan,</b> choose the preset mixed. The end of Advanced has each "
+        "kind's own demand, EVs, targets, power and costs. What you set elsewhere holds for both kinds.",
         "<b>To plan again around stations that you keep,</b> select them in a plan's Stations layer, and "
         "give that as Committed, with 'Selected features only'.",
         "<b>Advanced</b> has all the other settings, costs included. What you leave unset comes from the "

@@ -231,3 +231,25 @@ def test_qgis_process_sweeps_plans_over_an_earlier_plan_and_reports_errors(qgis,
     ended = qgis.process("run", "chargegrid:stress", "--", "PLAN=sweep", "OUTPUT=stress")
     assert ended.returncode != 0
     assert "holds no summary.json" in ended.stderr
+
+
+def plan_both_kinds(folder):
+    from inside_qgis import drawn, named, run_in_dialog
+    from qgis.core import QgsProject, QgsVectorLayer
+
+    counts = QgsProject.instance().addMapLayer(QgsVectorLayer(f"{folder}/counts.gpkg", "counts"))
+    run_in_dialog(
+        "plan", PRESET="mixed", RADIUS_KM=0.6, YEARS=1, START_YEAR=2030, EFFORT=0.02, EVS="200",
+        DC_DEMAND=counts.id(), DC_DEMAND_FIELD="cars", DC_EVS="500", DC_ACCESS_M=1500, DC_CHARGER_KW=50,
+        OUTPUT=f"{folder}/out",
+    )  # fmt: skip
+    return [row[0] for row in drawn(named("Stations 2030"))]
+
+
+def test_the_dc_chargers_of_a_mixed_plan_take_their_own_settings(qgis, tmp_path):
+    places = gpd.points_from_xy([51.479, 51.482], [25.27, 25.271], crs=4326)
+    gpd.GeoDataFrame({"cars": [3, 1]}, geometry=places).to_file(tmp_path / "counts.gpkg", VERSION="1.2")
+    assert set(qgis.call(plan_both_kinds, folder=tmp_path)) == {"AC: New in 2030", "DC: New in 2030"}
+    ac, dc = read_plan(tmp_path / "out").study.kinds.values()
+    assert (ac.demand, ac.evs, ac.access_m, ac.charger_kw) == (None, (200,), 800, 11)
+    assert (dc.demand_field, dc.evs, dc.access_m, dc.charger_kw) == ("cars", (500,), 1500, 50)

@@ -60,7 +60,8 @@ def test_every_setting_is_offered_unset_and_released_parameters_stay(qgis):
     assert [name for name, one in plan.items() if one["required"] or one["set"]] == ["OUTPUT"]
     assert 5 < sum(not one["advanced"] for one in plan.values()) < 16
     assert plan["PRICING"]["options"] == ["true", "false"]
-    assert plan["PRESET"]["options"][:3] == ["ac", "dc", "paper"]
+    assert plan["PRESET"]["options"] == ["ac", "dc", "mixed", "paper"]
+    assert "DC charger kW (default: 150)" in plan["DC_CHARGER_KW"]["label"]
     assert "Charger kW (default: 11; dc 150; paper 4.8)" in plan["CHARGER_KW"]["label"]
     assert plan["MAX_CHARGERS"]["type"] == "string"  # so that it takes "none"
     fields = {name: one["parent"] for name, one in plan.items() if name.endswith("_FIELD")}
@@ -68,6 +69,8 @@ def test_every_setting_is_offered_unset_and_released_parameters_stay(qgis):
     assert fields["EXISTING_FIELD"] == "EXISTING"
 
     assert (fields["DISTRICT_FIELD"], fields["DEMAND_TABLE_FIELD"]) == ("DISTRICTS", "DEMAND_TABLE")
+
+    assert (fields["DC_DEMAND_FIELD"], fields["AC_DEMAND_TABLE_FIELD"]) == ("DC_DEMAND", "AC_DEMAND_TABLE")
 
     evaluate = dialogs["evaluate"]
     assert [name for name, one in evaluate.items() if one["required"]] == ["STATIONS", "OUTPUT"]
