@@ -66,15 +66,21 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
 
 
 def _figures(summary: dict[str, Any], study: Study) -> dict[str, str]:
-    years = summary["years"]
+    from planning.look.kinds import kinds_in
+
+    built, served = {}, {}
+    for key, kind in kinds_in(study).items():
+        own, years = study.kinds[key], [year.get("kinds", {}).get(key, year) for year in summary["years"]]
+        rejection, access = max(year["rejection"] for year in years), min(year["access"] for year in years)
+        built |= {kind.says(name.capitalize()): f"{years[-1][name]:,}" for name in ("stations", "chargers")}
+        served[kind.says("Turned away, worst year")] = share(rejection, most=own.max_rejection)
+        served[kind.says("In reach, worst year")] = share(access, least=own.min_access)
     return {
-        "Stations": f"{years[-1]['stations']:,}",
-        "Chargers": f"{years[-1]['chargers']:,}",
-        "DG kW needed": f"{years[-1]['dg_kw']:,.0f}",
+        **built,
+        "DG kW needed": f"{summary['years'][-1]['dg_kw']:,.0f}",
         "Total cost": money(summary["total_cost"], study.currency),
         "Present cost": money(summary["present_cost"], study.currency),
-        "Turned away, worst year": share(max(year["rejection"] for year in years), most=study.max_rejection),
-        "In reach, worst year": share(min(year["access"] for year in years), least=study.min_access),
+        **served,
         "Drivers let down": f"{summary['shortfall']:,.2f}",
         "Targets": "met" if summary["targets_met"] else "not met",
     }

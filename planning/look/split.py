@@ -33,6 +33,8 @@ def money_split(plan: Record, parts: Parts) -> Split | None:
     )
     if plan.summary["method"] == "given":
         reason = "That follows from the stations as they were given."
+    elif is_rationed and not total:
+        reason = "The budget is too small for anything that would help."
     elif is_rationed:
         reason = (
             "The budget cannot pay for all targets, so the money went where it removes the most "

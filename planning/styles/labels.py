@@ -47,24 +47,38 @@ def raised_markers(renderer: Element, condition: str, level: int) -> list[Elemen
     for number, symbol in enumerate(map(deepcopy, renderer.iterfind("symbols/symbol"))):
         symbol.set("name", "markerSymbol")
         # A label sizes its marker itself, and would take the marker's own size for pixels.
-        size = symbol.findall(".//Option[@name='properties']/Option[@name='size']")[0]
-        symbol.findall(".//Option[@name='properties']")[0].remove(size)
-        sized = computed(ShapeSizeX=size.findall("Option[@name='expression']")[0].attrib["value"])
+        size = _taken(symbol, "size")
+        varying, height = {"ShapeSizeX": size}, float(level)
+        if symbol.find(f".//Option[@value='{TRIANGLE}']") is not None:
+            # It lies over a circle. A label's marker cannot look at other rows, so the label itself hangs.
+            varying["OffsetXY"] = f"'0,' || if({_taken(symbol, 'vAnchor')} = 'center', 0, {size} / 2)"
+            height += 0.5
         shape = tag(
             "background", symbol, shapeDraw=1, shapeType=MARKER_SHAPE, shapeSizeType=1,
             shapeSizeX=3, shapeSizeY=3, shapeSizeUnit="MM", shapeOpacity=1,
         )  # fmt: skip
         text = tag("text-style", shape, fieldName="'.'", isExpression=1, fontSize=4, textOpacity=0)
-        where = tag("placement", placement=OVER_POINT, quadOffset=4)
-        height = level + 0.5 * (symbol.find(f".//Option[@value='{TRIANGLE}']") is not None)  # over a circle
+        where = tag("placement", placement=OVER_POINT, quadOffset=4, offsetUnits="MM")
         when = tag("rendering", drawLabels=1, displayAll=1, obstacle=0, zIndex=height)
         own = f"({renderer.get('attr')}) = '{values[number]}' AND " if values else ""
         rules.append(
             _rule(
-                "Marker, over other layers", own + condition, text, where, when, tag("dd_properties", sized)
+                "Marker, over other layers",
+                own + condition,
+                text,
+                where,
+                when,
+                tag("dd_properties", computed(**varying)),
             )
         )
     return rules
+
+
+def _taken(symbol: Element, name: str) -> str:
+    """Remove a computed property from a symbol, and return its expression."""
+    properties = symbol.findall(".//Option[@name='properties']")[0]
+    properties.remove(found := properties.findall(f"Option[@name='{name}']")[0])
+    return found.findall("Option[@name='expression']")[0].attrib["value"]
 
 
 def _text(expression: str, size: int) -> Element:

@@ -14,6 +14,8 @@ from planning.styles.by_kind import Class, Kinds, categorized_by_kind, drawn_in_
 from planning.styles.symbols import CLEAR, TRIANGLE, marker, single, with_sizes
 
 LEGEND_MM = 4.7  # the Layers panel cuts off a larger mark
+WIDEST_MM = 7.0
+PROMINENCE = 1.6  # where marks are small, the few of a second kind are this much larger
 TRIANGLE_WIDTH = 1.45  # over that of a circle that looks as large
 
 
@@ -33,7 +35,7 @@ class Markers:
         self._kw = _largest(supply_kw(frame) for name, frame in layers.items() if name.startswith("dg_"))
         # The more stations share the screen, the smaller each is drawn.
         count = max(map(len, stations), default=0)
-        self._widest = min(max(7.0 * (40 / max(count, 1)) ** 0.25, 2.5), 7.0)
+        self._widest = min(max(WIDEST_MM * (40 / max(count, 1)) ** 0.25, 2.5), WIDEST_MM)
 
     def stations(self, year: int) -> Element:
         """Class a year's stations by what happens to them. The legend's sizes are the first kind's."""
@@ -59,10 +61,11 @@ class Markers:
 
     def _classes(self, key: str, year: int) -> list[Class]:
         size, _ = self._scale('"chargers"', self._chargers[key])
+        wider = round(TRIANGLE_WIDTH * min(PROMINENCE, WIDEST_MM / self._widest), 4)
         built: dict[str, Any] = {"size": 3, "sized_by": size}
         stood: dict[str, Any] = built | {"shape": "square"}
         if not self._kinds[key].leads:
-            built = {"size": 3 * TRIANGLE_WIDTH, "sized_by": f"{TRIANGLE_WIDTH} * {size}", "shape": TRIANGLE}
+            built = {"size": 3 * TRIANGLE_WIDTH, "sized_by": f"{wider} * {size}", "shape": TRIANGLE}
             built["hangs_if"] = shares_its_bus(self._kinds)
             stood = built | {"flipped": True}
         return [

@@ -30,6 +30,7 @@ class Look:
     badge_size: float = 0.6  # over a full marker's radius
     badge_shift: float = 0.8  # over a full badge's radius
     triangle_tip: float = 1.45  # from its centre, over the radius of a circle that looks as large
+    prominence: float = 1.9  # how much larger than the fullest layer's the markers that stand out may be
     road_gap_px: float = 7.0  # roads that lie closer than this fade, or they would hide what is below
     road_opacity: tuple[float, float] = (0.1, 0.55)
     network_weight: tuple[float, float] = (0.45, 2.5)  # a network's lines widen with the room between them
@@ -77,6 +78,8 @@ class Layer:
         The columns of text that the page's search looks in.
     network
         The lines are so many that their width must follow the scale.
+    stands_out
+        The points are drawn larger where they are few among those of another layer.
     """
 
     name: str
@@ -91,6 +94,7 @@ class Layer:
     label: str = ""
     found_by: Sequence[str] = ()
     network: bool = False
+    stands_out: bool = False
 
     @cached_property
     def dimension(self) -> int:
@@ -236,6 +240,8 @@ class Sheet:
             return self.area_m2 / max(layer.length_m + sum(one.length_m for one in peers), 1.0)
         peers = [one for one in self.stack if one.dimension == 0 and one.shown] if layer.shown else []
         count = max(len(frame) for one in [layer, *peers] for frame in one.frames)
+        if layer.stands_out:
+            return float(np.sqrt(self.area_m2 / max(count / LOOK.prominence**2, *map(len, layer.frames))))
         return float(np.sqrt(self.area_m2 / count))
 
 

@@ -87,7 +87,7 @@ def stations(plan: Record, kind: Kind = ALONE, below: Sequence[Record] = ()) -> 
     name = f"{kind.tag} stations, {plan.study.charger_kw:,g} kW" if kind.tag else "Charging stations"
     return Layer(
         name, frames, styles, "chargers", "chargers", kind.after("{name}"), popup | PLACE,
-        found_by=("name", "bus_id"),
+        found_by=("name", "bus_id"), stands_out=not kind.leads,
     )  # fmt: skip
 
 

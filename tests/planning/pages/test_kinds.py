@@ -8,11 +8,13 @@ from PIL import Image, ImageColor
 
 from geo.words import money, share
 from planning import Plan, evaluate
+from planning.cli.main import main
 from planning.cli.plan import print_summary
 from planning.look import wording
 from planning.look.colours import GAP_BAND, NEW, OUT_OF_REACH
 from planning.look.kinds import parts_of
 from planning.look.split import money_split
+from planning.pages.map.plan_map import plan_sheet
 from planning.pages.report.power import power_section
 from planning.pages.report.report_page import report_page
 
@@ -90,8 +92,8 @@ def test_the_report_holds_each_kind_to_its_own_targets_and_assumptions(two_kinds
     assert "At least 60% of EVs are within 900 m of a DC station" in text
     assert "800 m" not in text  # the default, which holds for neither
     assert not re.search(r"\b(nan|inf|None)\b", text)
-    main = cells(page.locator(".main tr"))
-    assert [row[-2 if row[1:] else 0] for row in main if "power of" in row[0] or not row[1:]] == [
+    rows = cells(page.locator(".main tr"))
+    assert [row[-2 if row[1:] else 0] for row in rows if "power of" in row[0] or not row[1:]] == [
         "AC chargers", "11 kW", "DC chargers", "120 kW", "Both kinds",
     ]  # fmt: skip
     settings = cells(page.locator(".settings tr"))
@@ -159,3 +161,21 @@ def test_the_terminal_has_a_row_for_each_kind_and_year(two_kinds, capsys, tmp_pa
             assert re.search(row, text)
     assert "within 500 m for AC and 900 m for DC" in text
     assert "goes to DC charging" in text
+
+
+def test_the_terminal_compares_given_stations_kind_by_kind(two_kinds, two_kinds_folder, capsys, tmp_path):
+    stations = two_kinds_folder / "plan.gpkg"
+    assert main(["evaluate", str(two_kinds_folder), f"--stations={stations}", f"--out={tmp_path}"]) == 0
+    text = capsys.readouterr().out
+    for kind, own in two_kinds.summary["years"][-1]["kinds"].items():
+        assert re.search(rf"{kind.upper()}: Chargers +{own['chargers']} +{own['chargers']}\n", text)
+
+
+def test_a_few_dc_stations_stand_out_among_many_ac_stations(two_kinds):
+    stations = two_kinds.stations(2031)
+    crowd = stations.loc[stations.index.repeat(np.where(stations["kind"] == "ac", 50, 1))]
+    crowded = dict(two_kinds.layers) | {"stations_2031": crowd.reset_index(drop=True)}
+    sheet = plan_sheet(Plan(two_kinds.study, two_kinds.summary, crowded))
+    ac, dc = sheet.legend[:2]
+    assert (ac.name[:2], dc.name[:2]) == ("AC", "DC")
+    assert 1.5 < sheet.gap_m(dc) / sheet.gap_m(ac) < 2

@@ -119,7 +119,8 @@ def test_both_kinds_show_on_a_bus_that_they_share(seen, picture):
     rows = np.flatnonzero(widths) - 20
     assert rows.min() < -2  # the circle
     assert rows.max() > -rows.min() + 3  # and the triangle, below it
-    assert widths[rows.max() + 19] > widths[rows.min() + 21]
+    assert widths[20 - 5] > 15  # nothing cuts into the circle's upper half
+    assert rows.min() > -15
 
 
 def test_regions_can_be_shaded_by_either_kinds_distance(seen):
