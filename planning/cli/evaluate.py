@@ -68,7 +68,7 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
 def _figures(summary: dict[str, Any], study: Study) -> dict[str, str]:
     from planning.look.kinds import kinds_in
 
-    built, served = {}, {}
+    built, served = dict[str, str](), dict[str, str]()
     for key, kind in kinds_in(study).items():
         own, years = study.kinds[key], [year.get("kinds", {}).get(key, year) for year in summary["years"]]
         rejection, access = max(year["rejection"] for year in years), min(year["access"] for year in years)
