@@ -6,7 +6,7 @@ from pathlib import Path
 from geo.errors import OutputError
 from geo.log import Log
 from planning.cli.plugin_files import plugin_files, zipped
-from planning.cli.plugin_profile import install, usual_profiles
+from planning.cli.plugin_profile import install, usual_profiles, write_whole
 
 TO_PUBLISH = ("author", "email", "homepage", "tracker", "repository")
 
@@ -27,8 +27,7 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
     files = plugin_files({name: value for name in TO_PUBLISH if (value := getattr(arguments, name))})
     try:
         if arguments.zip:
-            arguments.zip.parent.mkdir(parents=True, exist_ok=True)
-            arguments.zip.write_bytes(zipped({f"chargegrid/{name}": one for name, one in files.items()}))
+            write_whole(arguments.zip, zipped({f"chargegrid/{name}": one for name, one in files.items()}))
             print(f"Written to {arguments.zip}.")
             print("In QGIS: Plugins > Manage and Install Plugins > Install from ZIP.")
             return 0

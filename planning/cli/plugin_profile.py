@@ -34,15 +34,15 @@ def install(files: Mapping[str, bytes], profile: Path, log: Log) -> None:
     plugin.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=profile) as scratch:
         for name, content in files.items():
-            _write(Path(scratch, "new", name), content)
+            write_whole(Path(scratch, "new", name), content)
         if os.path.lexists(plugin):
             plugin.replace(Path(scratch, "old"))
         Path(scratch, "new").replace(plugin)
-    _write(profile / "chargegrid" / "current", str(engine).encode())
+    write_whole(profile / "chargegrid" / "current", str(engine).encode())
     first = "QGIS4.ini" if "QGIS4" in profile.parts else "QGIS3.ini"
     for path in sorted(profile.glob("*/QGIS[34].ini")) or [profile / ORGANISATION / first]:
         settings = path.read_bytes() if path.exists() else b""
-        _write(path, _turned_on(settings))
+        write_whole(path, _turned_on(settings))
         if _value(settings, r"Configuration\\CHARGEGRID_ENGINE"):
             log.warn(
                 "QGIS uses the engine named in Settings > Options > Processing > Providers > chargegrid. "
@@ -97,11 +97,14 @@ def _turned_on(settings: bytes) -> bytes:
     return settings[: section.start(1)] + line + others + settings[section.end(1) :]
 
 
-def _write(path: Path, content: bytes) -> None:
+def write_whole(path: Path, content: bytes) -> None:
     """Write whole or not at all. A link stays a link, and a private file stays private."""
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
     beside = path.with_name(path.name + ".new")
     beside.touch(path.stat().st_mode if path.exists() else 0o666)
-    beside.write_bytes(content)
-    beside.replace(path)
+    try:
+        beside.write_bytes(content)
+        beside.replace(path)
+    finally:
+        beside.unlink(missing_ok=True)

@@ -3,6 +3,7 @@
 import ast
 import configparser
 import io
+import resource
 import subprocess
 import sys
 import zipfile
@@ -37,6 +38,17 @@ def test_the_zip_is_one_small_folder_with_a_licence_and_the_engine(plugin_zip, t
     assert "author" not in metadata(plugin_zip)
     assert main(["plugin", "--zip", str(tmp_path / "again.zip")]) == 0
     assert (tmp_path / "again.zip").read_bytes() == plugin_zip.read_bytes()
+
+
+def test_a_full_disk_leaves_the_earlier_zip(tmp_path):
+    (tmp_path / "a.zip").write_bytes(b"earlier")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, limits[1]))
+    try:
+        assert main(["plugin", "--zip", str(tmp_path / "a.zip")]) == 2
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"earlier"]
 
 
 def test_the_script_builds_the_zip_with_details_for_publishing(tmp_path):
