@@ -1,6 +1,7 @@
 """From session logs to a study."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 from typing import Literal
@@ -8,9 +9,10 @@ from typing import Literal
 from geo.errors import InputError, OutputError
 from geo.log import Log
 from planning.calibration.findings import FITTED, Findings, find
-from planning.calibration.reading.hints import FIELDS, Hints
-from planning.calibration.reading.sessions import read_sessions
+from planning.calibration.reading.hints import BOTH, FIELDS, Hints
+from planning.calibration.reading.sessions import read_both_kinds, read_sessions
 from planning.output.folder import publishing
+from planning.study.declaration import KINDS
 from planning.study.file import read_settings
 from planning.study.settings import MAX_EVS
 
@@ -30,7 +32,8 @@ class Calibration(Findings):
 def calibrate(
     logs: str | Path | Sequence[str | Path],
     *,
-    charger_class: Literal["ac", "dc"] | None = None,
+    charger_class: Literal["ac", "dc", "both"] | None = None,
+    dc_logs: str | Path | Sequence[str | Path] = (),
     timezone: str | None = None,
     evs: float | None = None,
     utc: bool = False,
@@ -55,7 +58,10 @@ def calibrate(
     logs
         Tables or JSON files with a row for each session, or folders of them.
     charger_class
-        Whose sessions to use. By default AC, unless nearly all are DC.
+        Whose sessions to use. By default AC, unless nearly all are DC. ``both`` fits each kind, for a mixed
+        study.
+    dc_logs
+        Logs to take the DC sessions from, where ``logs`` give the AC ones. Both kinds are then fitted.
     timezone, utc
         The city's zone, for times in UTC. Times that name no zone are local, unless ``utc``.
     evs
@@ -80,7 +86,18 @@ def calibrate(
         (class_values,) if isinstance(class_values, str) else tuple(class_values),
         timezone, utc, date_order, duration_unit, encoding,
     )  # fmt: skip
-    sessions = read_sessions([logs] if isinstance(logs, str | Path) else list(logs), hints, log)
+    logs, dc_logs = ([given] if isinstance(given, str | Path) else list(given) for given in (logs, dc_logs))
+    if dc_logs and charger_class not in (None, BOTH):
+        raise InputError(
+            f"With dc_logs both kinds are fitted. Leave out charger_class, which is {charger_class}."
+        )
+    if dc_logs:
+        sources = zip(KINDS, (logs, dc_logs), strict=True)
+        sessions = [read_sessions(own, replace(hints, charger_class=kind), log) for kind, own in sources]
+    elif charger_class == BOTH:
+        sessions = read_both_kinds(logs, hints, log)
+    else:
+        sessions = [read_sessions(logs, hints, log)]
     log.progress("Fitting")
     return Calibration(*find(sessions, None if evs is None else float(evs), log))
 
@@ -90,7 +107,9 @@ def protect_study(folder: Path) -> None:
     if not (path := folder / "study.toml").is_file():
         return
     try:
-        is_ours = read_settings(path).keys() <= set(FITTED)
+        settings = read_settings(path)
+        tables = [settings.pop(kind) for kind in KINDS if isinstance(settings.get(kind), dict)]
+        is_ours = all(table.keys() <= set(FITTED) for table in (settings, *tables))
     except InputError:
         is_ours = False
     if not is_ours:

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from planning.calibration.checks import FEWEST_DAYS, FEWEST_SESSIONS, MOST_SITES
-from planning.calibration.findings import CAVEATS, FITTED, Findings
+from planning.calibration.findings import CAVEATS, Findings, fitted_settings
 from planning.look.colours import BLUE, GREEN, GREY, INK, ORANGE, VERMILION
 from planning.output.tables import write_json
 from planning.pages.axes import as_shares
@@ -93,23 +93,32 @@ def _as_day(axes: Axes, title: str) -> None:
 
 def study_file(result: Findings) -> str:
     """Return a study file with the fitted settings alone, so that all others follow the preset."""
-    summary, study = result.summary, result.study
+    kinds = result.kinds
+    summaries, has_tables = [own.summary for own in kinds.values()], len(kinds) > 1
     fleet = (
-        f"sessions_per_week is for {summary['evs']:,.0f} EVs, at the logged chargers alone."
-        if summary["evs"]
+        f"sessions_per_week is for {evs:,.0f} EVs, at the logged chargers alone."
+        if (evs := summaries[0]["evs"])
         else "sessions_per_week is not fitted: that needs the fleet's size, --evs."
     )
+    fitted = " and ".join(
+        f"{own['sessions']:,} {own['charger_class'].upper()} sessions "
+        f"from {own['first_day']} to {own['last_day']}"
+        for own in summaries
+    )
     remarks = [
-        f"Habits fitted to {summary['sessions']:,} {summary['charger_class'].upper()} sessions from "
-        f"{summary['first_day']} to {summary['last_day']}. Add your inputs, and run: "
+        f"Habits fitted to {fitted}. Add your inputs{' above [ac]' * has_tables}, and run: "
         "chargegrid plan study.toml --out FOLDER",
+        *["To plan one kind alone, add --preset ac or --preset dc."] * has_tables,
         *CAVEATS,
         fleet,
     ]
     lines = [f"# {line}" for remark in remarks for line in textwrap.wrap(remark, 108)]
-    return "\n".join(
-        [*lines, "", *(_line(name, study) for name in FITTED if name in study.model_fields_set), ""]
-    )
+    lines += ["", _line("preset", result.study)]
+    for kind, own in kinds.items():
+        lines += ["", f"[{kind}]"] * has_tables + [
+            _line(name, own.study) for name in fitted_settings(own.study)
+        ]
+    return "\n".join([*lines, ""])
 
 
 def _line(name: str, study: Study) -> str:
@@ -122,10 +131,8 @@ def _line(name: str, study: Study) -> str:
     return f"{name} = {text}"
 
 
-def write_calibration(result: Findings, folder: Path) -> None:
-    """Write study.toml, calibration.json and calibration.html."""
-    (folder / "study.toml").write_text(study_file(result), encoding="utf-8")
-    write_json(result.summary, folder / "calibration.json")
+def _figures(result: Findings) -> list[tuple[str, str | None]]:
+    """Return one kind's charts, each with its caption."""
     drawings = [draw_fit, draw_week, draw_arrivals, draw_stays]
     drawings += [draw_sites] * bool(len(result.sites)) + [draw_back_test] * bool(result.summary["back_test"])
     figures = []
@@ -133,12 +140,18 @@ def write_calibration(result: Findings, folder: Path) -> None:
         with chart() as figure:
             draw(figure.add_subplot(), result)
             figures.append((embedded(figure), draw.__doc__))
+    return figures
+
+
+def write_calibration(result: Findings, folder: Path) -> None:
+    """Write study.toml, calibration.json and calibration.html."""
+    (folder / "study.toml").write_text(study_file(result), encoding="utf-8")
+    write_json(result.summary, folder / "calibration.json")
     page = render(
         TEMPLATE,
-        title=f"Drivers' habits at {result.summary['charger_class'].upper()} chargers",
-        summary=result.summary,
-        study=result.study,
-        figures=figures,
+        title=f"Drivers' habits at {' and '.join(map(str.upper, result.kinds))} chargers",
+        whole=result.summary,
+        kinds=[(own.summary, own.study, _figures(own)) for own in result.kinds.values()],
         limits={"sessions": FEWEST_SESSIONS, "sites": MOST_SITES, "days": FEWEST_DAYS},
     )
     (folder / TEMPLATE.name).write_text(page, encoding="utf-8", errors="replace")

@@ -1,7 +1,9 @@
 """A calibration as plain data."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -12,6 +14,7 @@ from geo.words import counted
 from planning.calibration.checks import back_test, site_fits
 from planning.calibration.fitting import Shape, arrivals, smallest_shape, stay_table
 from planning.calibration.occupancy import by_kind_of_day, covered_days, plugged_hours
+from planning.calibration.reading.hints import BOTH
 from planning.calibration.reading.sessions import Sessions
 from planning.scenario.day import arrival_shares, day_load
 from planning.study.settings import Study
@@ -31,15 +34,62 @@ FITTED = (
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """The fitted ``study``, the ``summary`` that is calibration.json, and the fits of the ``sites``."""
+    """The fitted ``study``, the ``summary`` that is calibration.json, and the fits of the ``sites``.
+
+    For both kinds of charger the study is mixed, ``summary["kinds"]`` has the figures of each, and ``sites``
+    has a column ``kind``.
+    """
 
     study: Study
     summary: dict[str, Any]
     sites: pd.DataFrame
 
+    @cached_property
+    def kinds(self) -> dict[str, Self]:
+        """The calibration of each kind of charger alone."""
+        if "kinds" not in self.summary:
+            return {self.summary["charger_class"]: self}
+        said, parts = {name: self.summary[name] for name in ("caveats", "warnings", "notes")}, {}
+        for kind, own in self.summary["kinds"].items():
+            sites = self.sites[self.sites["kind"] == kind].drop(columns="kind").reset_index(drop=True)
+            parts[kind] = type(self)(Study(preset=kind, **getattr(self.study, kind)), own | said, sites)
+        return parts
 
-def find(sessions: Sessions, evs: float | None, log: Log) -> tuple[Study, dict[str, Any], pd.DataFrame]:
-    """Fit a study to the sessions, and hold the planner's day against theirs."""
+
+def find(
+    kinds: Sequence[Sessions], evs: float | None, log: Log
+) -> tuple[Study, dict[str, Any], pd.DataFrame]:
+    """Fit a study to each kind's sessions, and hold the planner's day against theirs."""
+    fits = {one.charger_class: _fit(one, evs) for one in kinds}
+    for kind, fit in fits.items():
+        _warn(fit.summary, f"{kind.upper()}: " * (len(fits) > 1), log)
+    found = _joined(fits) if len(fits) > 1 else next(iter(fits.values()))
+    said = {"caveats": list(CAVEATS), "warnings": list(log.warnings), "notes": list(log.notes)}
+    return found.study, found.summary | said, found.sites
+
+
+def fitted_settings(study: Study) -> dict[str, Any]:
+    """Return the habits that were fitted for one kind."""
+    return {name: getattr(study, name) for name in FITTED if name in study.model_fields_set - {"preset"}}
+
+
+def _joined(fits: dict[str, Findings]) -> Findings:
+    summaries = {kind: fit.summary for kind, fit in fits.items()}
+    summary = {
+        "charger_class": BOTH,
+        "logs": list(dict.fromkeys(name for own in summaries.values() for name in own["logs"])),
+        "sessions": sum(own["sessions"] for own in summaries.values()),
+        "kinds": summaries,
+    }
+    sites = [fit.sites.assign(kind=kind) for kind, fit in fits.items()]
+    return Findings(
+        Study(preset="mixed", **{kind: fitted_settings(fit.study) for kind, fit in fits.items()}),
+        summary,
+        pd.concat([own for own in sites if len(own)] or sites[:1], ignore_index=True),
+    )
+
+
+def _fit(sessions: Sessions, evs: float | None) -> Findings:
     table, days = sessions.table, covered_days(sessions.table)
     shape, a_day = smallest_shape(table), len(table) / len(days)
     study = _fitted_study(sessions, shape, None if evs is None else 7 * a_day / evs)
@@ -69,9 +119,7 @@ def find(sessions: Sessions, evs: float | None, log: Log) -> tuple[Study, dict[s
         "sites": sites.to_dict("records"),
         "back_test": back_test(table, days, shape),
     }
-    _warn(summary, log)
-    said = {"caveats": list(CAVEATS), "warnings": list(log.warnings), "notes": list(log.notes)}
-    return study, summary | said, sites
+    return Findings(study, summary, sites)
 
 
 def _fitted_study(sessions: Sessions, shape: Shape, sessions_per_week: float | None) -> Study:
@@ -98,17 +146,20 @@ def _rounded(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def _warn(summary: dict[str, Any], log: Log) -> None:
+def _warn(summary: dict[str, Any], start: str, log: Log) -> None:
     if summary["gap_days"]:
-        log.note(f"{summary['gap_days']:,} days lie in gaps of a week or more, and are not counted.")
+        log.note(f"{start}{summary['gap_days']:,} days lie in gaps of a week or more, and are not counted.")
     if summary["sessions"] < FEW_SESSIONS or summary["days"] < FEW_DAYS:
         log.warn(
-            f"The fit rests on only {counted(summary['sessions'], 'session')} in "
+            f"{start}The fit rests on only {counted(summary['sessions'], 'session')} in "
             f"{counted(summary['days'], 'day')}, so much of it is chance. Give a longer log."
         )
     if summary["kwh_per_session"] is None:
         log.warn(
-            "No energy was found, so kwh_per_session stays the preset's. Name its column with --energy-field."
+            f"{start}No energy was found, so kwh_per_session stays the preset's. "
+            "Name its column with --energy-field."
         )
     if abs(summary["fit"] - 1) > POOR_FIT:
-        log.warn(f"The modelled peak is {summary['fit']:.0%} of the observed one. Compare them on the page.")
+        log.warn(
+            f"{start}The modelled peak is {summary['fit']:.0%} of the observed one. Compare them on the page."
+        )

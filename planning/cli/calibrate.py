@@ -1,6 +1,7 @@
 """`chargegrid calibrate`."""
 
 import argparse
+from typing import Any
 
 from geo.log import Log
 from planning.calibration.reading.hints import CLASSES, DATE_ORDERS, FIELDS, HOURS_IN, flag
@@ -14,7 +15,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--charger-class",
         choices=CLASSES,
-        help="whose sessions to use (default: ac, unless nearly all are dc)",
+        help="whose sessions to use; both writes a mixed study (default: ac, unless nearly all are dc)",
+    )
+    parser.add_argument(
+        "--dc-logs",
+        nargs="+",
+        default=(),
+        metavar="LOG",
+        help="logs for the DC chargers, where the others are for AC; both kinds are then fitted",
     )
     parser.add_argument("--timezone", metavar="NAME", help="the city's, for times in UTC: Europe/Paris")
     parser.add_argument(
@@ -50,7 +58,16 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
         result = calibrate(**options, log=log)
         write_calibration(result, staged)
     log.progress("Done", 1, 1)
-    summary = result.summary
+    columns = [_figures(own.summary) for own in result.kinds.values()]
+    rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
+    print_table(["Chargers", *map(str.upper, result.kinds)], [row for row in rows if set(row[1:]) != {"-"}])
+    print("", *result.summary["caveats"], sep="\n")
+    print(f"Written to {arguments.out / 'calibration.html'}. Plan with {arguments.out / 'study.toml'}.")
+    return 0
+
+
+def _figures(summary: dict[str, Any]) -> dict[str, str]:
+    """Write one kind's figures, with a dash for those that it lacks."""
     errors = summary["back_test"]["error"] if summary["back_test"] else {}
     figures = [
         ("Sessions used", summary["sessions"], ","),
@@ -64,8 +81,4 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
         ("Back-test's error", errors.get("model"), ".0%"),
         ("of repeating the last period", errors.get("repeat"), ".0%"),
     ]
-    rows = [[name, format(value, form)] for name, value, form in figures if value is not None]
-    print_table(["Chargers", summary["charger_class"].upper()], rows)
-    print("", *summary["caveats"], sep="\n")
-    print(f"Written to {arguments.out / 'calibration.html'}. Plan with {arguments.out / 'study.toml'}.")
-    return 0
+    return {name: "-" if value is None else format(value, form) for name, value, form in figures}

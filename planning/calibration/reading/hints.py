@@ -5,7 +5,8 @@ from zoneinfo import ZoneInfo
 
 from geo.errors import InputError
 
-CLASSES = ("ac", "dc")
+BOTH = "both"
+CLASSES = ("ac", "dc", BOTH)
 DATE_ORDERS = ("dmy", "mdy", "ymd", "ydm")
 HOURS_IN = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0}
 FIELDS = {

@@ -1,4 +1,4 @@
-"""The usable sessions of one kind of charger, from any number of logs."""
+"""The usable sessions of each kind of charger, from any number of logs."""
 
 import unicodedata
 from collections import defaultdict
@@ -11,13 +11,13 @@ import pandas as pd
 
 from geo.errors import InputError
 from geo.log import Log
-from geo.reading.cells import key
 from geo.reading.files import label_of, local_path
 from geo.reading.options import split_source
 from geo.reading.rows import Rows
-from geo.words import counted, listed, some
+from geo.words import counted, listed
 from planning.calibration.reading.amounts import LEAST_KWH, MAX_KWH, read_kwh
-from planning.calibration.reading.classes import UNCLEAR, classes_by_power, classes_of
+from planning.calibration.reading.choosing import keep_class, rows_by_class
+from planning.calibration.reading.classes import classes_of
 from planning.calibration.reading.dates import LONGEST_H
 from planning.calibration.reading.files import SUFFIXES, load_log
 from planning.calibration.reading.hints import Hints, flag
@@ -40,7 +40,18 @@ class Sessions:
 
 
 def read_sessions(logs: Sequence[str | Path], hints: Hints, log: Log) -> Sessions:
-    """Read logs, or folders of them."""
+    """Read the sessions of one kind from logs, or folders of them."""
+    rows, files = _read_all(logs, hints, log)
+    return _sessions(rows, keep_class(rows, hints, log), files, log)
+
+
+def read_both_kinds(logs: Sequence[str | Path], hints: Hints, log: Log) -> list[Sessions]:
+    """Read the AC sessions and the DC ones. Each log may hold either kind, or both."""
+    rows, files = _read_all(logs, hints, log)
+    return [_sessions(own, kind, files, log) for kind, own in rows_by_class(rows, hints, log).items()]
+
+
+def _read_all(logs: Sequence[str | Path], hints: Hints, log: Log) -> tuple[Rows, list[str]]:
     files = [file for source in logs for file in _files(source)]
     if not files:
         raise InputError(f"No session log was given. Give files that end in one of: {listed(SUFFIXES)}.")
@@ -54,12 +65,15 @@ def read_sessions(logs: Sequence[str | Path], hints: Hints, log: Log) -> Session
         raise InputError(f"The logs hold no usable session: {rows.summary()}. Check their columns and units.")
     rows.frame["site"] = _site_names(rows.frame["site"])
     rows.keep(~_repeated(rows.frame), "repeated")
-    charger_class = _keep_class(rows, hints, log)
+    return rows, [path.name for path, _ in files]
+
+
+def _sessions(rows: Rows, charger_class: str, files: list[str], log: Log) -> Sessions:
     rows.report(log)
     if 0 < (blank := int(rows.frame["kwh"].isna().sum())) < len(rows.frame):
         log.note(f"{counted(blank, 'session')} with no readable energy: only the times are used.")
     table = rows.frame[["start_h", "stay_h", "kwh", "site"]].reset_index(drop=True)
-    return Sessions(table, charger_class, [path.name for path, _ in files], dict(rows.dropped))
+    return Sessions(table, charger_class, files, dict(rows.dropped))
 
 
 def _files(source: str | Path) -> list[tuple[Path, str | None]]:
@@ -144,47 +158,3 @@ def _repeated(frame: pd.DataFrame) -> pd.Series:
         alike = alike.assign(nth=alike.groupby(["file", *names], dropna=False).cumcount())
         names.append("nth")
     return alike.duplicated(names).reindex(frame.index, fill_value=False)
-
-
-def _keep_class(rows: Rows, hints: Hints, log: Log) -> str:
-    """Keep the sessions of the class that is asked for: by default AC, unless nearly all are DC."""
-    frame = rows.frame
-    if hints.class_values:
-        values = frame["class"].unique()
-        if missing := [one for one in hints.class_values if key(one) not in map(key, values)]:
-            raise InputError(
-                f"No session's kind of charger is {some(missing)}. Check {flag('class')}, or set "
-                f"--class-values to some of: {listed(sorted(filter(None, values))) or 'none'}."
-            )
-        wanted = [one for one in values if key(one) in map(key, hints.class_values)]
-        rows.keep(frame["class"].isin(wanted), "on other chargers")
-        return hints.charger_class or ("dc" if (rows.frame["kind"] == "dc").mean() > 0.5 else "ac")
-    kind = frame["kind"].to_numpy().copy()
-    stated = np.isin(kind, ("ac", "dc"))
-    guessed = (kind == "") if stated.any() else ~stated
-    kind[guessed] = classes_by_power(frame[guessed])
-    chosen = hints.charger_class or ("dc" if np.mean(kind == "dc") > 0.95 else "ac")
-    if chosen not in kind:
-        if stated.any():
-            raise InputError(
-                f"The logs hold no {chosen.upper()} session. Change --charger-class, or say which chargers "
-                f"count with --class-values, from: {listed(sorted(frame['class'].unique()))}."
-            )
-        log.warn(
-            f"The logs do not say which chargers are {chosen.upper()}, and by their power none is. "
-            "All were used."
-        )
-        return chosen
-    if len(set(kind[guessed])) > 1:
-        log.warn(
-            f"{guessed.sum():,} sessions do not say whether they are AC or DC, and were told apart by their "
-            f"site's charging power. If a column says it, name it with {flag('class')}."
-        )
-    if (unclear := kind == UNCLEAR).any():
-        log.warn(
-            f"{unclear.sum():,} sessions were left out, since their chargers may be AC or DC: "
-            f"{some(sorted(frame['class'][unclear].unique()))}. To choose yourself, give --class-values."
-        )
-    rows.keep(~unclear, "on chargers that may be AC or DC")
-    rows.keep(kind[~unclear] == chosen, f"on {'DC' if chosen == 'ac' else 'AC'} chargers")
-    return chosen
