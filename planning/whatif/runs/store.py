@@ -4,7 +4,7 @@ import hashlib
 import shutil
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 
@@ -66,7 +66,7 @@ def _parts(value: object) -> Iterator[bytes]:
         yield from _parts(list(value))
     elif is_dataclass(value):
         yield from _parts([getattr(value, field.name) for field in fields(value)])
-    elif isinstance(value, pd.DataFrame):
+    elif isinstance(value, pd.DataFrame | Mapping):
         yield from _parts(list(value.items()))
     elif isinstance(value, pd.Series):
         yield from _parts([value.to_numpy(), getattr(value, "crs", None)])
