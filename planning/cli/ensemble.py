@@ -29,6 +29,7 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
 
     from planning.look.wording import city
     from planning.output.folder import publishing
+    from planning.whatif.by_kind import kinds_in
     from planning.whatif.ensemble.ensemble import ensemble
     from planning.whatif.ensemble.ensemble_page import write_ensemble
 
@@ -38,20 +39,20 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
         )
         write_ensemble(result, staged)
     log.progress("Done", 1, 1)
-    table = result.table
-    rows = []
+    table, kinds, rows = result.table, kinds_in(study), []
     for name, label in FIGURES.items():
-        values = table[name].quantile(list(QUANTILES.values()))
-        is_cost = name == "total_cost"
-        rows.append(
-            [label, *(money(value, study.currency) if is_cost else f"{value:,.0f}" for value in values)]
-        )
+        for column, heading in (
+            {name: label} | {one.column(name): one.titled(label) for one in kinds}
+        ).items():
+            values = table[column].quantile(list(QUANTILES.values()))
+            shown = (money(one, study.currency) if name == "total_cost" else f"{one:,.0f}" for one in values)
+            rows.append([heading, *shown])
     print_table(["", *QUANTILES], rows)
     print(f"\n{city(result.study)}. Eight grids in ten lie between low and high.")
     print(f"{table['targets_met'].sum():,} of {len(table):,} plans meet all targets.")
-    print(
-        f"{len(result.robust_areas):,} of {len(result.areas):,} areas, {result.hexagon_m:,.0f} m wide, "
-        "get a station on over 80% of the grids."
-    )
+    for kind in kinds:
+        robust = result.kinds[kind.name].robust_areas
+        areas = f"{len(robust):,} of {len(result.areas):,} areas, {result.hexagon_m:,.0f} m wide"
+        print(kind.titled(f"{areas}, get a station on over 80% of the grids."))
     print(f"Written to {arguments.out}: start with ensemble.html, or open ensemble.gpkg in QGIS.")
     return 0

@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, log: Log) -> int:
     from planning.output.folder import publishing
     from planning.whatif.simulation.simulate import simulate
-    from planning.whatif.simulation.simulation_page import worst_hour, write_simulation
+    from planning.whatif.simulation.simulation_page import parts_of, worst_hour, write_simulation
 
     names = ("year", "days", "runs", "stays", "stay_cv", "steady", "seed")
     options = {name: getattr(arguments, name) for name in names} | workers_from(arguments)
@@ -47,17 +47,25 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
         result = simulate(arguments.plan, **options, log=log)
         write_simulation(result, staged)
     log.progress("Done", 1, 1)
-    waits = result.plan.study.waiting_high or result.plan.study.waiting_low
-    shown = [name for name in COLUMNS if waits or not name.startswith("wait")]
-    rows = dict(enumerate(result.table.to_dict("records"))) | {"Day": result.day}
-    print_table(
-        ["Hour", *(COLUMNS[name][0] for name in shown)],
-        [[str(hour), *(_cell(row, name) for name in shown)] for hour, row in rows.items()],
-    )
-    print(f"\n{result.year}, simulated ± the 95% interval, with the planner's figure in brackets.")
-    worst, planned = worst_hour(result)
-    if not result.steady and not isnan(lost := worst["rejection"]):
-        print(f"The worst hour, from {worst['hour']}:00, turns away {lost:.1%}. The plan says {planned:.1%}.")
+    parts = parts_of(result)
+    for kind, own in parts.items():
+        waits = kind.study.waiting_high or kind.study.waiting_low
+        shown = [name for name in COLUMNS if waits or not name.startswith("wait")]
+        rows = dict(enumerate(own.table.to_dict("records"))) | {"Day": own.day}
+        print_table(
+            [kind.titled("Hour"), *(COLUMNS[name][0] for name in shown)],
+            [[str(hour), *(_cell(row, name) for name in shown)] for hour, row in rows.items()],
+        )
+        print()
+    print(f"{result.year}, simulated ± the 95% interval, with the planner's figure in brackets.")
+    for kind, own in parts.items():
+        worst, planned = worst_hour(own)
+        if not result.steady and not isnan(lost := worst["rejection"]):
+            said = f"The worst hour, from {worst['hour']}:00, turns away {lost:.1%}."
+            print(kind.titled(f"{said} The plan says {planned:.1%}."))
+    if len(parts) > 1:
+        load = result.table["kw"]
+        print(f"Together the chargers draw most from {load.argmax()}:00: {load.max():,.0f} kW.")
     print(f"Written to {arguments.out / 'simulation.html'}.")
     return 0
 

@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, log: Log) -> int:
     from planning.look import wording
     from planning.output.folder import publishing
+    from planning.whatif.by_kind import kinds_in
     from planning.whatif.stress.findings import FUTURES, findings
     from planning.whatif.stress.stress import stress
     from planning.whatif.stress.stress_page import write_stress
@@ -40,17 +41,26 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
     found = findings(result)
     print(f"{wording.city(result.study)}, in {result.runs:,} other futures.", found.headline, sep="\n")
     print(*(f"  {outlook.sentence}" for outlook in found.outlooks), sep="\n", end="\n\n")
-    columns = {"Year": [str(year) for year in result.plan.years]}
-    for outlook in found.outlooks:
-        for future in ("typical", "bad"):
-            columns[f"{outlook.label}: {future}"] = outlook.written(future)
-    columns["All met in full"] = [f"{chance:.0%}" for chance in result.table["chance_all"]]
-    print_table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+    kinds = kinds_in(result.study)
+    for kind in kinds:
+        columns = {kind.titled("Year"): [str(year) for year in result.plan.years]}
+        for outlook in (one for one in found.outlooks if one.kind.name == kind.name):
+            for future in ("typical", "bad"):
+                columns[f"{outlook.label}: {future}"] = outlook.written(future)
+        columns["All met in full"] = [f"{chance:.0%}" for chance in result.table[kind.column("chance_all")]]
+        print_table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+        print()
+    if len(kinds) > 1:
+        both = (f"{row.chance_all:.0%} in {row.year}" for row in result.table.itertuples())
+        print(f"Futures in which both kinds meet all in full: {', '.join(both)}.")
     busy = result.stations[result.stations["chance_ever"] > 0].head(SHOWN_STATIONS)
-    named = zip(wording.station_names(busy), busy["chance_ever"], strict=True)
+    names = wording.station_names(busy)
+    if "kind" in busy:
+        names += ", " + busy["kind"].str.upper()
+    named = zip(names, busy["chance_ever"], strict=True)
     listed = "; ".join(f"{name} ({chance:.0%})" for name, chance in named)
     print(
-        f"\n{FUTURES}\nFirst to get too busy, with the chance of that in some year: {listed or 'no station'}."
+        f"{FUTURES}\nFirst to get too busy, with the chance of that in some year: {listed or 'no station'}."
     )
     print(f"Written to {arguments.out / 'stress.html'}.")
     return 0

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,27 +10,43 @@ import pandas as pd
 from geo.log import Log
 from planning.evaluation.evaluator import Evaluation
 from planning.methods.turns import plan_kinds
+from planning.record.record import Record, kinds_of
 from planning.record.summary import summarise
 from planning.scenario.build import populate
 from planning.scenario.city import City
 from planning.station.queue import ratio
 from planning.study.settings import Study
+from planning.whatif.by_kind import side_by_side
 from planning.whatif.runs.job import Result
 
 SHOWN_WARNINGS = 5
+SHARES = ("rejection", "access", "utilisation")  # which mean something only beside one kind's targets
 
 
 def plan_in(city: City, study: Study) -> tuple[list[Evaluation], Result]:
-    """Plan as `plan` does, on one core. Counts are the last year's, and shares are over all years."""
+    """Plan as `plan` does, on one core. Counts are the last year's, and shares are over all years.
+
+    With several kinds of charger, each has its own figures beside the totals.
+    """
     log = Log()
     evaluations, required_budget = plan_kinds(populate(study, city, log), log, threads=1)
     summary = summarise(study, evaluations, study.method, required_budget, log)
-    years = pd.DataFrame(summary["years"])
+    whole = Record(study, summary, {})
+    joint = {name: value for name, value in _figures(summary).items() if name not in SHARES}
+    by_kind = {kind: _figures(own.summary) for kind, own in kinds_of(whole).items()}
+    row = side_by_side(by_kind, joint)
+    for kind in by_kind:  # there is one budget
+        row.pop(f"required_budget_{kind}", None)
+    return evaluations, row | {"warnings": np.array(log.warnings, dtype=str)}
+
+
+def _figures(summary: dict[str, Any]) -> Result:
+    years, required_budget = pd.DataFrame(summary["years"]), summary["required_budget"]
 
     def over_the_years(share: str, weight: str, empty: float = 0.0) -> float:
         return float(ratio((years[share] * years[weight]).sum(), years[weight].sum(), empty=empty))
 
-    return evaluations, {
+    return {
         "total_cost": summary["total_cost"],
         **{name: summary["years"][-1][name] for name in ("stations", "chargers", "dg_kw")},
         "rejection": over_the_years("rejection", "requests"),
@@ -39,7 +56,6 @@ def plan_in(city: City, study: Study) -> tuple[list[Evaluation], Result]:
         "units": summary["years"][-1]["units"],
         "required_budget": np.nan if required_budget is None else required_budget,
         "missed": ", ".join(sorted({miss["target"] for miss in summary["unmet"]})),
-        "warnings": np.array(log.warnings, dtype=str),
     }
 
 

@@ -1,6 +1,7 @@
 """The frame of every what-if page: findings, charts, details and what is made up."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -10,8 +11,23 @@ from planning.look import wording
 from planning.pages.charts import chart, embedded
 from planning.pages.page import render
 from planning.study.settings import Study
+from planning.whatif.by_kind import Kind
 
 Charts: TypeAlias = dict[Callable[[Axes, Any], None], str]  # each drawing of a result, with its caption
+
+
+def for_each_kind(charts: Charts, parts: Mapping[Kind, Any]) -> Charts:
+    """Repeat each drawing for each kind's part of a result, so that the kinds stand side by side."""
+    return {
+        partial(_draw_part, draw, kind, part): kind.titled(caption)
+        for draw, caption in charts.items()
+        for kind, part in parts.items()
+    }
+
+
+def _draw_part(draw: Callable[[Axes, Any], None], kind: Kind, part: object, axes: Axes, _: object) -> None:
+    draw(axes, part)
+    axes.set_title(kind.titled(axes.get_title("left")))
 
 
 def write_page(

@@ -7,9 +7,11 @@ import numpy as np
 
 from geo.errors import InputError
 from geo.log import Log
+from planning.evaluation.evaluator import Evaluation
 from planning.output.folder import publishing
 from planning.scenario.city import City, read_city, with_place_fetched
 from planning.study.settings import MAX_SEED, Study
+from planning.whatif.by_kind import side_by_side
 from planning.whatif.ensemble.agreement import Agreement
 from planning.whatif.ensemble.areas import hexagons, usual_width_m
 from planning.whatif.one_plan import pass_on_warnings, plan_in
@@ -49,7 +51,7 @@ def ensemble(
 ) -> Ensemble:
     """Plan a study on ``runs`` synthetic grids, of which the first is the one that `plan` draws.
 
-    Stations are counted in hexagons ``hexagon_m`` wide, by default the access distance.
+    Stations are counted in hexagons ``hexagon_m`` wide, by default the shortest access distance.
     ``workers``, ``scheduler`` and ``keep`` are as for `stress`.
     """
     log, runner, study = log or Log(), Runner(workers, scheduler, keep), study or Study()
@@ -61,7 +63,8 @@ def ensemble(
         )
     study = with_place_fetched(study, log)
     city = read_city(study, log)
-    width_m = usual_width_m(city.area, study.access_m) if hexagon_m is None else hexagon_m
+    access_m = min(own.access_m for own in study.kinds.values())
+    width_m = usual_width_m(city.area, access_m) if hexagon_m is None else hexagon_m
     areas = hexagons(city.area, width_m)
     first = study.seed if study.grid_seed is None else study.grid_seed
     seeds = [(first + run) % MAX_SEED for run in range(runs)]
@@ -72,17 +75,18 @@ def ensemble(
 
 def _one_grid(shared: tuple[Study, City], grid_seed: int) -> Result:
     study, city = shared
-    (evaluation,), figures = plan_in(city, study.replace(grid_seed=grid_seed))
+    evaluations, figures = plan_in(city, study.replace(grid_seed=grid_seed))
+    built = side_by_side({one.scenario.kind: _built(one) for one in evaluations})
+    return {"grid_seed": grid_seed, "buses": len(evaluations[0].scenario.existing)} | figures | built
+
+
+def _built(evaluation: Evaluation) -> Result:
     scenario, allocation = evaluation.scenario, evaluation.allocation
     new = allocation.chargers - scenario.existing
     buses = np.flatnonzero(new[-1])
-    return (
-        {"grid_seed": grid_seed, "buses": len(scenario.existing)}
-        | figures
-        | {
-            "built_xy": scenario.grid.xy[buses],
-            "built_year": study.start_year + np.argmax(new[:, buses] > 0, axis=0),
-            "built_chargers": new[-1, buses],
-            "built_dg_kw": allocation.dg_kw[-1, buses],
-        }
-    )
+    return {
+        "built_xy": scenario.grid.xy[buses],
+        "built_year": scenario.study.start_year + np.argmax(new[:, buses] > 0, axis=0),
+        "built_chargers": new[-1, buses],
+        "built_dg_kw": allocation.dg_kw[-1, buses],
+    }

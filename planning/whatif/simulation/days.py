@@ -6,11 +6,12 @@ from math import ceil
 import numpy as np
 
 from geo.arrays import Floats, Ints, stream
+from planning.equipment.sessions import drawing_h
 from planning.station.events import HIGH, LOW, start_times
 from planning.station.queue import Queue
 from planning.study.settings import Study
 from planning.whatif.runs.job import Result
-from planning.whatif.simulation.power import Power
+from planning.whatif.simulation.power import Sessions
 
 NOWHERE = -1
 
@@ -21,6 +22,7 @@ class Days:
 
     ``stranded`` holds each hour's requests that reach no station. A stay is its priority's mean, times
     one of its hour's row of ``stays``, times a lognormal factor, or with no ``stay_cv`` an exponential one.
+    ``luck`` names the random stream, of which each kind of charger needs its own.
     """
 
     study: Study
@@ -33,7 +35,7 @@ class Days:
     stranded: Floats
     price: Floats
     staying: Floats
-    power: Power | None = None
+    luck: str = "days"
 
     @property
     def margin(self) -> int:
@@ -50,7 +52,12 @@ class Days:
 
 def simulate_days(days: Days, run: int) -> Result:
     """Return one run's sums for each hour of the day, and those named ``station_…`` for each station."""
-    study, stations, rng = days.study, len(days.chargers), stream(days.study.seed, f"days {run}")
+    return sums_and_sessions(days, run)[0]
+
+
+def sums_and_sessions(days: Days, run: int) -> tuple[Result, Sessions]:
+    """Return the sums of `simulate_days`, and the sessions behind them."""
+    study, stations, rng = days.study, len(days.chargers), stream(days.study.seed, f"{days.luck} {run}")
     counts = rng.poisson(np.tile(days.requests, (days.hours // 24, 1)))
     clock, origin = (np.repeat(index.ravel(), counts.ravel()) for index in np.indices(counts.shape))
     time, hour = clock + rng.random(len(clock)), clock % 24
@@ -81,7 +88,7 @@ def simulate_days(days: Days, run: int) -> Result:
         these = served & (priority == kind)
         sums[f"served_{name}"] = np.bincount(hour[these], minlength=24)
         sums[f"waited_{name}"] = np.bincount(hour[these], (start - time)[these], 24)
-    return sums | (days.power.sums(run, station, start, stay, begin, end) if days.power else {})
+    return sums, Sessions(station, start - begin, start + drawing_h(study, stay) - begin)
 
 
 def _unit_stays(days: Days, count: int, rng: np.random.Generator) -> Floats:

@@ -15,16 +15,17 @@ from planning.api.plan import Plan, as_plan
 from planning.evaluation.futures import FixedPlan
 from planning.evaluation.service import Service
 from planning.output.folder import publishing
-from planning.record.record import step_of
+from planning.record.record import kinds_of, step_of
 from planning.record.restore import restore_allocation, restore_scenario
 from planning.scenario.day import relative_stays
 from planning.scenario.requests import hourly_rate, steady_rate
 from planning.station.pricing import congestion_price
 from planning.station.queue import ratio
 from planning.study.settings import Study
+from planning.whatif.by_kind import side_by_side
 from planning.whatif.runs.job import Result
 from planning.whatif.runs.runner import Runner, require_count
-from planning.whatif.simulation.days import Days, simulate_days
+from planning.whatif.simulation.days import Days, sums_and_sessions
 from planning.whatif.simulation.estimates import Estimates
 from planning.whatif.simulation.power import Power
 
@@ -60,6 +61,8 @@ def simulate(
 ) -> Simulation:
     """Simulate whole days at the stations of a plan, or of the one in a folder.
 
+    In a mixed plan each kind of charger has its own drivers and queues, and a bus feeds both together.
+
     Parameters
     ----------
     year
@@ -82,23 +85,45 @@ def simulate(
     plan = as_plan(plan)
     study = plan.study if seed is None else plan.study.replace(seed=seed)
     year = plan.years[-1] if year is None else year
-    step, scenario = step_of(plan, year), restore_scenario(plan)
-    fixed = FixedPlan(scenario, restore_allocation(plan).chargers)
-    if steady:
-        asked = solved = [fixed.serve(scenario, step)] * 24
-    else:
-        asked, solved = (_hours_of_day(fixed, step, rate) for rate in (hourly_rate, steady_rate))
-    table = None if steady else relative_stays(study)
-    law = "exponential" if stays == "study" and table is None else stays
-    setup = _setup(study, asked, solved, days, *_stays(law, table, stay_cv))
-    setup = replace(setup, power=Power.of(plan, year))
-    if (events := setup.hours * max(setup.requests.sum() / 24, len(setup.chargers), 1)) > MAX_EVENTS:
+    step, setups, expected, laws = step_of(plan, year), dict[str, Days](), {}, dict[str, str]()
+    for kind, own in kinds_of(plan).items():
+        asked, solved = _asked_and_solved(own, step, steady=steady)
+        table = None if steady else relative_stays(own.study)
+        laws[kind] = "exponential" if stays == "study" and table is None else stays
+        setup = _setup(study.kinds[kind], asked, solved, days, *_stays(laws[kind], table, stay_cv))
+        setups[kind] = replace(setup, luck=f"{kind} days") if setups else setup
+        expected[kind] = _expected(setup, solved)
+    _refuse_too_many_events(list(setups.values()))
+    shared = setups, Power.of(plan, year)
+    results = runner.map("simulate", _one_run, shared, range(runs), "Simulating days", log)
+    return Simulation(plan, year, steady, setups, stacked(results), side_by_side(expected), laws)
+
+
+def _one_run(shared: tuple[dict[str, Days], Power | None], run: int) -> Result:
+    (setups, power), sums, sessions = shared, {}, []
+    for kind, days in setups.items():
+        sums[kind], own = sums_and_sessions(days, run)
+        sessions.append(own)
+    return side_by_side(sums) | (power.sums(run, sessions, 24 * days.count) if power else {})
+
+
+def _refuse_too_many_events(setups: list[Days]) -> None:
+    events = sum(one.hours * max(one.requests.sum() / 24, len(one.chargers), 1) for one in setups)
+    if events > MAX_EVENTS:
         raise InputError(
-            f"A run of {days:,} days, with {2 * setup.margin:,} more for the queues to settle, has about "
-            f"{events:,.0f} events, above the limit of {MAX_EVENTS:,}. Lower days, and raise runs instead."
+            f"A run of {setups[0].count:,} days, with {2 * max(one.margin for one in setups):,} more for the "
+            f"queues to settle, has about {events:,.0f} events, above the limit of {MAX_EVENTS:,}. "
+            "Lower days, and raise runs instead."
         )
-    results = runner.map("simulate", simulate_days, setup, range(runs), "Simulating days", log)
-    return Simulation(plan, year, steady, setup, stacked(results), _expected(setup, solved), law)
+
+
+def _asked_and_solved(plan: Plan, step: int, *, steady: bool) -> tuple[list[Service], list[Service]]:
+    """Return each hour's service at its real rate, and at the steady one that the planner solves for."""
+    fixed = FixedPlan(restore_scenario(plan), restore_allocation(plan).chargers)
+    if steady:
+        peak = [fixed.serve(fixed.scenario, step)] * 24
+        return peak, peak
+    return _hours_of_day(fixed, step, hourly_rate), _hours_of_day(fixed, step, steady_rate)
 
 
 def _spread_of_stays(stays: str, stay_cv: float | None) -> float | None:

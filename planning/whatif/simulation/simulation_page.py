@@ -11,8 +11,9 @@ from planning.look.colours import BLUE, VERMILION
 from planning.output.tables import write_csv
 from planning.pages.axes import as_amounts, as_shares, draw_target
 from planning.pages.sources import stack_sources
+from planning.whatif.by_kind import Kind, kinds_in
 from planning.whatif.simulation.estimates import Estimates
-from planning.whatif.whatif_page import Charts, write_page
+from planning.whatif.whatif_page import Charts, for_each_kind, write_page
 
 TEMPLATE = Path(__file__).with_name("simulation.html")
 FIGURES = {
@@ -25,10 +26,21 @@ FIGURES = {
 }
 
 
+def parts_of(result: Estimates) -> dict[Kind, Estimates]:
+    """Return each kind's own result."""
+    return {kind: result.kinds[kind.name] for kind in kinds_in(result.plan.study)}
+
+
 def charts(result: Estimates) -> Charts:
     """Return each drawing with its caption. Where nobody can wait, waits are left out."""
-    places = {"wait_high": result.plan.study.waiting_high, "wait_low": result.plan.study.waiting_low}
-    drawn: Charts = {partial(draw_hours, name): FIGURES[name][1] for name in FIGURES if places.get(name) != 0}
+    drawn: Charts = {}
+    parts = parts_of(result)
+    # The figures that every kind has come first, so that the kinds stay side by side.
+    having = {name: {kind: own for kind, own in parts.items() if _has(kind, name)} for name in FIGURES}
+    for name in sorted(FIGURES, key=lambda name: -len(having[name])):
+        drawn |= for_each_kind({partial(draw_hours, name): FIGURES[name][1]}, having[name])
+    if len(parts) > 1:
+        drawn[draw_joint_load] = "The mean draw of the AC and the DC chargers together."
     if "grid_kw" in result.table:
         drawn[draw_sources] = (
             "The mean power for the new chargers and their batteries, with the runs spread over the seasons. "
@@ -37,6 +49,16 @@ def charts(result: Estimates) -> Charts:
             f"{result.stations['unserved'].fillna(0).max():.1%} of its energy."
         )
     return drawn
+
+
+def _has(kind: Kind, figure: str) -> bool:
+    return {"wait_high": kind.study.waiting_high, "wait_low": kind.study.waiting_low}.get(figure) != 0
+
+
+def draw_joint_load(axes: Axes, result: Estimates) -> None:
+    """The load of all kinds of charger together."""
+    draw_hours("kw", axes, result)
+    axes.set_title("Both kinds: charging load, kW")
 
 
 def draw_sources(axes: Axes, result: Estimates) -> None:
@@ -67,7 +89,7 @@ def draw_hours(name: str, axes: Axes, result: Estimates) -> None:
 
 
 def worst_hour(result: Estimates) -> tuple[dict[str, float], float]:
-    """Return the row of the hour with the highest simulated rejection, and the rejection in the plan."""
+    """Return the row of one kind's hour with the highest simulated rejection, and the plan's rejection."""
     table, plan = result.table, result.plan
     row = table.to_dict("records")[table["rejection"].fillna(-1).argmax()]
     return row, plan.summary["years"][plan.years.index(result.year)]["rejection"]
@@ -77,7 +99,8 @@ def write_simulation(result: Estimates, folder: Path) -> None:
     """Write simulation.csv, simulation_stations.csv and simulation.html."""
     write_csv(result.table, folder / "simulation.csv")
     write_csv(result.stations, folder / "simulation_stations.csv")
-    title, days = f"{result.plan.study.title}: simulated days of {result.year}", result._days
-    worst, planned = worst_hour(result)
-    facts = {"law": result._law, "worst": worst, "planned": planned}
-    write_page(folder, TEMPLATE, result, charts(result), days.study, title=title, days=days, **facts)
+    title, parts = f"{result.plan.study.title}: simulated days of {result.year}", parts_of(result)
+    study = result.plan.study.replace(seed=next(iter(parts.values()))._days.study.seed)
+    write_page(
+        folder, TEMPLATE, result, charts(result), study, title=title, parts=parts, worst_hour=worst_hour
+    )

@@ -2,17 +2,22 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from geo.arrays import Bools, Floats
 from planning.api.plan import Plan
 from planning.evaluation.futures import targets_held
+from planning.record.record import kinds_of
 from planning.record.restore import station_places
 from planning.study.settings import Study
+from planning.whatif.by_kind import kinds_in, one_below_another, side_by_side
 from planning.whatif.runs.job import Result
 
 PERCENTILES = (10, 50, 90)
+LIKELY = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,31 +28,40 @@ class Chances:
     study: Study = field(repr=False)
     _futures: Result = field(repr=False)
 
+    @cached_property
+    def kinds(self) -> dict[str, Self]:
+        """The result of each kind of charger alone, in the same futures."""
+        plans = kinds_of(self.plan)
+        return {
+            kind.name: type(self)(plans[kind.name], kind.study, kind.part(self._futures))
+            for kind in kinds_in(self.study)
+        }
+
     @property
     def runs(self) -> int:
         """How many futures were drawn."""
-        return len(self._futures["evs"])
+        return len(next(iter(self._futures.values())))
 
     @property
     def targets(self) -> list[str]:
-        """The city-wide targets that the study sets."""
+        """The city-wide targets that the study sets, for any kind of charger."""
         wanted = {
             "rejection": True,
-            "access": self.study.min_access,
-            "utilisation": self.study.min_utilisation,
+            "access": any(own.min_access for own in self.study.kinds.values()),
+            "utilisation": any(own.min_utilisation for own in self.study.kinds.values()),
         }
         return [name for name, is_set in wanted.items() if is_set]
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """For each year, the chance that each target holds and that all do, and percentiles of service."""
-        held = targets_held(self.study, self._futures)
-        held["all"] = np.all(list(held.values()), axis=0)
-        columns = {f"chance_{name}": marks.mean(axis=0) for name, marks in held.items()}
-        for name in ("evs", "rejection", "access", "utilisation"):
-            columns[f"{name}_planned"] = [year[name] for year in self.plan.summary["years"]]
-            for rank in PERCENTILES:
-                columns[f"{name}_p{rank}"] = np.percentile(self._futures[name], rank, axis=0)
+        """For each year, the chance that each target holds and that all do, and percentiles of service.
+
+        With two kinds of charger a target holds if it does for both, and each kind's own columns follow,
+        such as ``chance_all_dc``.
+        """
+        held = [own._held for own in self.kinds.values()]
+        joint = _chances({name: np.all([own[name] for own in held], axis=0) for name in held[0]})
+        columns = side_by_side({kind: own._columns() for kind, own in self.kinds.items()}, joint)
         return pd.DataFrame({"year": self.plan.years} | columns)
 
     @cached_property
@@ -56,12 +70,39 @@ class Chances:
 
         ``first_year`` is the year by which it has failed in half of the futures, if there is one.
         """
-        overloaded, years = self._futures["overloaded"], np.array(self.plan.years)
-        by_then = np.logical_or.accumulate(overloaded, axis=1).mean(axis=0)
-        likely = by_then >= 0.5
-        table = station_places(self.plan, len(years) - 1).assign(
+        table = one_below_another({kind: own._stations() for kind, own in self.kinds.items()})
+        by_then = np.hstack([own._failed_by_then for own in self.kinds.values()])
+        order = np.lexsort([-by_then.sum(axis=0), -(by_then >= LIKELY).sum(axis=0)])
+        return table.iloc[order].reset_index(drop=True)
+
+    # The rest is for a result of one kind.
+
+    @property
+    def _held(self) -> dict[str, Bools]:
+        held = targets_held(self.study, self._futures)
+        return held | {"all": np.all(list(held.values()), axis=0)}
+
+    @property
+    def _failed_by_then(self) -> Floats:
+        return np.asarray(np.logical_or.accumulate(self._futures["overloaded"], axis=1).mean(axis=0))
+
+    def _columns(self) -> dict[str, Any]:
+        columns = _chances(self._held)
+        for name in ("evs", "rejection", "access", "utilisation"):
+            columns[f"{name}_planned"] = [year[name] for year in self.plan.summary["years"]]
+            for rank in PERCENTILES:
+                columns[f"{name}_p{rank}"] = np.percentile(self._futures[name], rank, axis=0)
+        return columns
+
+    def _stations(self) -> pd.DataFrame:
+        yearly, years = self._futures["overloaded"].mean(axis=0), np.array(self.plan.years)
+        likely = (by_then := self._failed_by_then) >= LIKELY
+        return station_places(self.plan, len(years) - 1).assign(
             first_year=pd.Series(years[likely.argmax(axis=0)], dtype="Int64").where(likely[-1]),
             chance_ever=by_then[-1],
-            **{f"chance_{year}": row for year, row in zip(years, overloaded.mean(axis=0), strict=True)},
+            **{f"chance_{year}": row for year, row in zip(years, yearly, strict=True)},
         )
-        return table.iloc[np.lexsort([-by_then.sum(axis=0), -likely.sum(axis=0)])].reset_index(drop=True)
+
+
+def _chances(held: dict[str, Bools]) -> dict[str, Any]:
+    return {f"chance_{name}": marks.mean(axis=0) for name, marks in held.items()}

@@ -7,6 +7,7 @@ import numpy as np
 from geo.arrays import Bools, Floats
 from geo.words import NOISE, share
 from planning.look import wording
+from planning.whatif.by_kind import Kind, kinds_in
 from planning.whatif.stress.chances import Chances
 
 MEASURES = {"rejection": "Turned away", "access": "Near a station", "utilisation": "Chargers busy"}
@@ -17,8 +18,12 @@ SLIGHT = (0.002, 0.01)
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """One target. ``values`` holds each year's figure as planned, and in a typical and a bad future."""
+    """One target of one kind of charger.
 
+    ``values`` holds each year's figure as planned, and in a typical and a bad future.
+    """
+
+    kind: Kind
     name: str
     measure: str
     years: tuple[int, ...]
@@ -128,7 +133,7 @@ class Findings:
 
 
 def yearly_targets(result: Chances, name: str) -> Floats:
-    """Return a target's value in each year."""
+    """Return a target's value in each year, for a result of one kind."""
     study, years = result.study, result.plan.summary["years"]
     if name == "access":
         return np.array([wording.access_target(result.plan.summary, year) for year in years])
@@ -137,9 +142,17 @@ def yearly_targets(result: Chances, name: str) -> Floats:
 
 def findings(result: Chances) -> Findings:
     """Judge each target by the size of its misses, where a chance of holding counts the slightest."""
-    table = result.table
-    measures = wording.MISSES | {
-        "access": f"EVs within {wording.distance(result.study.access_m)} of a station"
+    return Findings(
+        [one for kind in kinds_in(result.study) for one in _outlooks(result.kinds[kind.name], kind)]
+    )
+
+
+def _outlooks(result: Chances, kind: Kind) -> list[Outlook]:
+    table, station = result.table, "a station" if kind.is_alone else f"{kind.adjective}chargers"
+    measures = {
+        "rejection": kind.adjective + wording.MISSES["rejection"],
+        "access": f"EVs within {wording.distance(result.study.access_m)} of {station}",
+        "utilisation": kind.adjective + wording.MISSES["utilisation"],
     }
     has_evs = table["evs_p90"].to_numpy() > 0
     outlooks = []
@@ -148,8 +161,8 @@ def findings(result: Chances) -> Findings:
         values = {future: table[f"{name}_{column}"].to_numpy(float) for future, column in columns.items()}
         # Idle chargers in a year with no EVs miss no target.
         targets = yearly_targets(result, name) * (has_evs if name == "utilisation" else 1)
-        outlooks.append(Outlook(name, measures[name], result.plan.years, targets, values))
-    return Findings(outlooks)
+        outlooks.append(Outlook(kind, name, measures[name], result.plan.years, targets, values))
+    return outlooks
 
 
 def _points(gap: float) -> str:

@@ -8,18 +8,17 @@ import pandas as pd
 
 from geo.words import money, share
 from planning.study.settings import Study
-
-VARIED = {
-    "budget": "budget",
-    "evs": "fleet",
-    "max_rejection": "rejection target",
-    "min_utilisation": "utilisation floor",
-}
+from planning.whatif.by_kind import Kind, kinds_in
+from planning.whatif.sweep.varied import Varied
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """One plan for each value. In ``table``, counts are the last year's and shares are over all years."""
+    """One plan for each value. In ``table``, counts are the last year's and shares are over all years.
+
+    With two kinds of charger, costs and counts are of both. Each kind's own figures follow, such as
+    ``total_cost_dc`` and ``access_dc``.
+    """
 
     study: Study = field(repr=False)
     vary: str
@@ -36,9 +35,21 @@ class Comparison:
         return math.ceil(least) if self.vary == "budget" and not math.isnan(least) else None
 
     @property
+    def _varied(self) -> Varied:
+        return Varied.of(self.vary, self.study)
+
+    @property
+    def _is_amount(self) -> bool:
+        """Whether the values are amounts, and not shares."""
+        return self._varied.name in ("budget", "evs")
+
+    @property
     def _label(self) -> str:
         """What the values are, as a heading."""
-        return "EVs in the first year" if self.vary == "evs" else VARIED[self.vary].capitalize()
+        varied = self._varied
+        if varied.name == "evs":
+            return f"EVs in the first year{f', for {varied.kind.upper()}' if varied.kind else ''}"
+        return varied.words[0].upper() + varied.words[1:]
 
     @property
     def finding(self) -> str:
@@ -57,15 +68,26 @@ class Comparison:
             f"Of the budgets tried, {tried} meets all targets."
         )
 
-    def _shares(self, row: dict[Any, Any]) -> tuple[str, str, str]:
-        """Write a row's rejection, access and utilisation, each against the target of its own plan."""
-        targets = dict(self.study) | {self.vary: row["value"]}
+    def _lines(self, row: dict[Any, Any]) -> list[dict[str, Any]]:
+        """Return a plan's lines in a table for people: one for each kind, under their total if several."""
+        kinds = kinds_in(self.study)
+        lines = [
+            kind.part(row) | {"kind": kind.name.upper(), "shares": self._shares(row, kind)} for kind in kinds
+        ]
+        return [row | {"kind": "Both", "shares": ("", "", "")}] * (len(kinds) > 1) + lines
+
+    def _shares(self, row: dict[Any, Any], kind: Kind) -> tuple[str, str, str]:
+        """Write a kind's rejection, access and utilisation, each against the target of its own plan."""
+
+        def target(name: str) -> float:
+            return float(row["value"] if self._varied.sets(name, kind.name) else getattr(kind.study, name))
+
         return (
-            share(row["rejection"], most=targets["max_rejection"]),
-            share(row["access"], least=targets["min_access"]),
-            share(row["utilisation"], least=targets["min_utilisation"]),
+            share(row[kind.column("rejection")], most=target("max_rejection")),
+            share(row[kind.column("access")], least=target("min_access")),
+            share(row[kind.column("utilisation")], least=target("min_utilisation")),
         )
 
     def _shown(self, value: float) -> str:
         """Return one of the values as text."""
-        return f"{value:,.0f}" if self.vary in ("budget", "evs") else f"{100 * value:g}%"
+        return f"{value:,.0f}" if self._is_amount else f"{100 * value:g}%"

@@ -2,12 +2,10 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geo.errors import InputError
 from geo.log import Log
 from planning.evaluation.costs import ROUNDING
 from planning.output.folder import publishing
@@ -16,7 +14,8 @@ from planning.study.settings import Study
 from planning.whatif.one_plan import pass_on_warnings, plan_in, table_of
 from planning.whatif.runs.job import Result
 from planning.whatif.runs.runner import Runner, require_count
-from planning.whatif.sweep.comparison import VARIED, Comparison
+from planning.whatif.sweep.comparison import Comparison
+from planning.whatif.sweep.varied import Varied
 
 MAX_VALUES = 1000
 
@@ -42,20 +41,21 @@ def sweep(
     keep: str | Path | None = None,
     log: Log | None = None,
 ) -> Sweep:
-    """Plan a study once for each value of ``budget``, ``evs``, ``max_rejection`` or ``min_utilisation``.
+    """Plan a study once for each value of a setting.
 
-    ``evs`` is the first year's count. ``workers``, ``scheduler`` and ``keep`` are as for `stress`.
+    ``vary`` is ``budget``, ``evs`` (the first year's count), ``max_rejection``, ``min_access`` or
+    ``min_utilisation``. In a mixed study it changes for both kinds of charger, or as ``dc.min_access`` for
+    one. ``workers``, ``scheduler`` and ``keep`` are as for `stress`.
     """
     log, runner, study = log or Log(), Runner(workers, scheduler, keep), study or Study()
-    if vary not in VARIED:
-        raise InputError(f"'{vary}' cannot be swept. Vary one of: {', '.join(VARIED)}.")
-    checked = list(dict.fromkeys(_checked(study, vary, value) for value in values))
+    varied = Varied.of(vary, study)
+    vary, checked = str(varied), list(dict.fromkeys(varied.checked(study, value) for value in values))
     require_count("The number of values", len(checked), 1, MAX_VALUES)
     study = with_place_fetched(study, log)
-    shared = (study, read_city(study, log), vary)
+    shared = (study, read_city(study, log), varied)
     # Only a budget that binds makes a method look for the smallest one. A budget of 0 always does.
     planned = [*checked, 0.0] if vary == "budget" and 0 not in checked else checked
-    results = runner.map("sweep", _one_plan, shared, planned, f"Planning for each {VARIED[vary]}", log)
+    results = runner.map("sweep", _one_plan, shared, planned, f"Planning for each {varied.words}", log)
     pass_on_warnings(results[: len(checked)], log)
     rows = table_of(results)
     if vary == "budget":
@@ -77,26 +77,6 @@ def best_affordable(plans: pd.DataFrame) -> pd.DataFrame:
     return best.assign(value=plans["value"], planned_for=best["value"])
 
 
-def _checked(study: Study, vary: str, value: Any) -> float:
-    if vary == "evs" and isinstance(value, float) and value.is_integer():
-        value = int(value)
-    checked = getattr(study.replace(**{vary: [value] if vary == "evs" else value}), vary)
-    if checked is None:
-        raise InputError(f"The values of {vary} must be numbers, not {value!r}.")
-    number: float = checked[0] if vary == "evs" else checked
-    _varied(study, vary, number)
-    return number
-
-
-def _varied(study: Study, vary: str, value: float) -> Study:
-    """Set the value. A study with one count of EVs for each year keeps their proportions."""
-    if vary != "evs" or study.evs is None or len(study.evs) == 1:
-        return study.replace(**{vary: value})
-    if not study.evs[0]:
-        raise InputError("evs begins with 0, so its yearly counts cannot be scaled. Give one count as evs.")
-    return study.replace(evs=[round(count * value / study.evs[0]) for count in study.evs])
-
-
-def _one_plan(shared: tuple[Study, City, str], value: float) -> Result:
-    study, city, vary = shared
-    return {"value": value} | plan_in(city, _varied(study, vary, value))[1]
+def _one_plan(shared: tuple[Study, City, Varied], value: float) -> Result:
+    study, city, varied = shared
+    return {"value": value} | plan_in(city, varied.applied(study, value))[1]

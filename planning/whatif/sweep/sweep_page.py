@@ -3,22 +3,34 @@
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
 from matplotlib.axes import Axes
 
-from planning.look.colours import BLUE, GREEN, INK, VERMILION
+from planning.look.colours import BLUE, GREEN, INK, ORANGE, VERMILION
 from planning.look.wording import in_currency
 from planning.output.tables import write_csv
 from planning.pages.axes import as_amounts, as_shares, draw_target
-from planning.whatif.sweep.comparison import VARIED, Comparison
+from planning.whatif.by_kind import Kind, kinds_in
+from planning.whatif.sweep.comparison import Comparison
 from planning.whatif.whatif_page import Charts, write_page
 
 TEMPLATE = Path(__file__).with_name("sweep.html")
 TARGETS = {"rejection": "max_rejection", "access": "min_access", "utilisation": "min_utilisation"}
+FIGURES = {
+    "stations": ("Stations", "The stations in the last year."),
+    "total_cost": ("Total cost", "What the plan spends in all."),
+    "rejection": ("Turned away", "Drivers in the busiest hour who get no charge, over all years."),
+    "utilisation": ("Chargers busy", "Chargers in use in the busiest hour, over all years."),
+    "access": ("Near a station", "The share of EVs near a station by road, over all years."),
+    "chargers": ("Chargers", "The chargers in the last year."),
+}
 
 
-def draw_column(name: str, title: str, axes: Axes, result: Comparison) -> None:
-    """One column of the table against the varied setting, with the plans that miss a target marked."""
+def draw_column(name: str, title: str, kind: Kind | None, axes: Axes, result: Comparison) -> None:
+    """One figure of a kind, or of all, against the varied setting. Plans that miss a target are marked."""
     table = result.table.sort_values("value")
+    if kind:
+        table, title = pd.DataFrame(kind.part(dict(table.items()))), kind.titled(title)
     if name == "stations" and (table["units"] != table["stations"]).any():
         axes.plot(table["value"], table["units"], "s:", color=INK, markersize=4, label="As the paper counts")
     axes.plot(table["value"], table[name], color=BLUE)
@@ -28,35 +40,50 @@ def draw_column(name: str, title: str, axes: Axes, result: Comparison) -> None:
     ):
         if len(rows := table[table["targets_met"] == met]):
             axes.plot(rows["value"], rows[name], style, color=colour, label=label, clip_on=False, zorder=3)
-    if TARGETS.get(name) == result.vary:
-        axes.plot(table["value"], table["value"], "--", color=INK, linewidth=1, label="Target")
-    elif name in TARGETS:
-        draw_target(axes, getattr(result.study, TARGETS[name]))
+    if kind and name in TARGETS:
+        if result._varied.sets(TARGETS[name], kind.name):
+            axes.plot(table["value"], table["value"], "--", color=INK, linewidth=1, label="Target")
+        else:
+            draw_target(axes, getattr(kind.study, TARGETS[name]))
+    (as_shares if name in TARGETS else as_amounts)(axes.yaxis)
+    _against_the_values(axes, in_currency(title, result.study) if name == "total_cost" else title, result)
+
+
+def draw_split(axes: Axes, result: Comparison) -> None:
+    """What each kind of charger gets of the money."""
+    table = result.table.sort_values("value")
+    for kind, style, colour in zip(kinds_in(result.study), ("o-", "D-"), (BLUE, ORANGE), strict=True):
+        spent = table[kind.column("total_cost")]
+        axes.plot(table["value"], spent, style, color=colour, label=kind.name.upper(), clip_on=False)
+    as_amounts(axes.yaxis)
+    _against_the_values(axes, in_currency("Spent on each kind", result.study), result)
+
+
+def _against_the_values(axes: Axes, title: str, result: Comparison) -> None:
     if result.required_budget is not None:
         axes.axvline(result.required_budget, color=GREEN, linewidth=1, label="Smallest budget")
     label = in_currency(result._label, result.study) if result.vary == "budget" else result._label
-    title = in_currency(title, result.study) if name == "total_cost" else title
     axes.set(title=title, xlabel=label, ylim=(0, axes.get_ylim()[1] * 1.05))
-    (as_amounts if result.vary in ("budget", "evs") else as_shares)(axes.xaxis)
-    (as_shares if name in TARGETS else as_amounts)(axes.yaxis)
+    (as_amounts if result._is_amount else as_shares)(axes.xaxis)
     axes.legend()
 
 
-CHARTS: Charts = {
-    partial(draw_column, name, title): caption
-    for name, title, caption in (
-        ("stations", "Stations", "The stations in the last year."),
-        ("total_cost", "Total cost", "What the plan spends in all."),
-        ("rejection", "Turned away", "Drivers in the busiest hour who get no charge, over all years."),
-        ("utilisation", "Chargers busy", "Chargers in use in the busiest hour, over all years."),
-        ("access", "Near a station", "The share of EVs near a station by road, over all years."),
-        ("chargers", "Chargers", "The chargers in the last year."),
-    )
-}
+def charts(result: Comparison) -> Charts:
+    """Return each drawing with its caption. All but the cost are drawn for each kind of charger."""
+    drawn: Charts = {}
+    kinds = kinds_in(result.study)
+    for name, (title, caption) in FIGURES.items():
+        if name != "total_cost":
+            drawn |= {partial(draw_column, name, title, kind): kind.titled(caption) for kind in kinds}
+        else:
+            drawn[partial(draw_column, name, title, None)] = caption
+            if len(kinds) > 1:
+                drawn[draw_split] = "How the money is split between the kinds of charger."
+    return drawn
 
 
 def write_sweep(result: Comparison, folder: Path) -> None:
     """Write sweep.csv and sweep.html."""
     write_csv(result.table, folder / "sweep.csv")
-    title = f"{result.study.title}: varying the {VARIED[result.vary]}"
-    write_page(folder, TEMPLATE, result, CHARTS, result.study, title=title)
+    title, kinds = f"{result.study.title}: varying the {result._varied.words}", kinds_in(result.study)
+    write_page(folder, TEMPLATE, result, charts(result), result.study, title=title, kinds=kinds)

@@ -28,6 +28,18 @@ def town_folder(town_plan, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def two_kinds():
+    """A town in which no target of the DC chargers is that of the AC ones."""
+    dc = {"max_rejection": 0.03, "min_access": 0.7, "access_m": 1200, "sessions_per_week": 1}
+    return Study(preset="mixed", radius_km=1, years=2, start_year=2030, effort=0.01, dc=dc)
+
+
+@pytest.fixture(scope="session")
+def two_kinds_plan(two_kinds):
+    return plan(two_kinds)
+
+
+@pytest.fixture(scope="session")
 def environment():
     """For a child process that must import the tests' tasks."""
     paths = os.pathsep.join(str(Path(__file__).parents[up]) for up in (0, 3))

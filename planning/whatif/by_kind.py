@@ -1,0 +1,71 @@
+"""How results tell the kinds of charger apart. A lone kind needs no telling, so its names stay plain.
+
+With several, a column of one kind ends in ``_ac`` or ``_dc``, and one with no such ending is for all of them.
+A table of stations has a row for each kind instead, and a column ``kind``.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from planning.study.declaration import KINDS
+from planning.study.settings import Study
+
+Table = TypeVar("Table", bound=pd.DataFrame)
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """One kind of charger, with its own settings."""
+
+    name: str
+    study: Study
+    is_alone: bool
+
+    @property
+    def adjective(self) -> str:
+        """What stands before a noun, as in "DC stations"."""
+        return "" if self.is_alone else f"{self.name.upper()} "
+
+    def titled(self, text: str) -> str:
+        """Begin a heading or a sentence with the kind."""
+        return text if self.is_alone else f"{self.name.upper()}: {text}"
+
+    def column(self, name: str) -> str:
+        """Return the name of the kind's own figure."""
+        return name if self.is_alone else f"{name}_{self.name}"
+
+    def part(self, figures: Mapping[str, Any]) -> dict[str, Any]:
+        """Undo `side_by_side`: return the kind's figures, and the joint ones of which it has no own."""
+        joint = {name: one for name, one in figures.items() if name.rpartition("_")[2] not in KINDS}
+        end = f"_{self.name}"
+        return joint | {name.removesuffix(end): one for name, one in figures.items() if name.endswith(end)}
+
+
+def kinds_in(study: Study) -> list[Kind]:
+    """Return the kinds that a study plans."""
+    studies = study.kinds
+    return [Kind(name, own, len(studies) == 1) for name, own in studies.items()]
+
+
+def side_by_side(
+    by_kind: Mapping[str, Mapping[str, Any]], joint: Mapping[str, Any] | None = None
+) -> dict[str, Any]:
+    """Return the ``joint`` figures and then each kind's. A lone kind's own say it all."""
+    first, *others = by_kind.values()
+    if not others:
+        return dict(first)
+    named = {f"{name}_{kind}": one for kind, own in by_kind.items() for name, one in own.items()}
+    return {**(joint or {}), **named}
+
+
+def one_below_another(by_kind: Mapping[str, Table]) -> Table:
+    """Return the rows of all kinds."""
+    first, *others = by_kind.values()
+    if not others:
+        return first
+    tables = [table.assign(kind=pd.Series(kind, table.index, object)) for kind, table in by_kind.items()]
+    rows: Any = pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
+    return rows  # type: ignore[no-any-return]
