@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
 
     from planning.look.wording import city
     from planning.output.folder import publishing
-    from planning.whatif.by_kind import kinds_in
+    from planning.whatif.by_kind import study_kinds
     from planning.whatif.ensemble.ensemble import ensemble
     from planning.whatif.ensemble.ensemble_page import write_ensemble
 
@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
         )
         write_ensemble(result, staged)
     log.progress("Done", 1, 1)
-    table, kinds, rows = result.table, kinds_in(study), []
+    table, kinds, rows = result.table, study_kinds(study), []
     for name, label in FIGURES.items():
         for column, heading in (
             {name: label} | {one.column(name): one.titled(label) for one in kinds}

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, log: Log) -> int:
     from planning.look import wording
     from planning.output.folder import publishing
-    from planning.whatif.by_kind import kinds_in
+    from planning.whatif.by_kind import study_kinds
     from planning.whatif.stress.findings import FUTURES, findings
     from planning.whatif.stress.stress import stress
     from planning.whatif.stress.stress_page import write_stress
@@ -41,7 +41,7 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
     found = findings(result)
     print(f"{wording.city(result.study)}, in {result.runs:,} other futures.", found.headline, sep="\n")
     print(*(f"  {outlook.sentence}" for outlook in found.outlooks), sep="\n", end="\n\n")
-    kinds = kinds_in(result.study)
+    kinds = study_kinds(result.study)
     for kind in kinds:
         columns = {kind.titled("Year"): [str(year) for year in result.plan.years]}
         for outlook in (one for one in found.outlooks if one.kind.name == kind.name):

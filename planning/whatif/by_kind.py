@@ -6,10 +6,11 @@ A table of stations has a row for each kind instead, and a column ``kind``.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import pandas as pd
 
+from planning.look.kinds import Kind, kinds_in
 from planning.study.declaration import KINDS
 from planning.study.settings import Study
 
@@ -17,21 +18,26 @@ Table = TypeVar("Table", bound=pd.DataFrame)
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
-    """One kind of charger, with its own settings."""
+class StudyKind:
+    """One kind of charger, with its own settings, and the words that tell it apart."""
 
     name: str
     study: Study
-    is_alone: bool
+    words: Kind
+
+    @property
+    def is_alone(self) -> bool:
+        """Whether the study has no other kind."""
+        return not self.words.tag
 
     @property
     def adjective(self) -> str:
         """What stands before a noun, as in "DC stations"."""
-        return "" if self.is_alone else f"{self.name.upper()} "
+        return self.words.before("")
 
     def titled(self, text: str) -> str:
         """Begin a heading or a sentence with the kind."""
-        return text if self.is_alone else f"{self.name.upper()}: {text}"
+        return self.words.says(text)
 
     def column(self, name: str) -> str:
         """Return the name of the kind's own figure."""
@@ -44,10 +50,9 @@ class Kind:
         return joint | {name.removesuffix(end): one for name, one in figures.items() if name.endswith(end)}
 
 
-def kinds_in(study: Study) -> list[Kind]:
+def study_kinds(study: Study) -> list[StudyKind]:
     """Return the kinds that a study plans."""
-    studies = study.kinds
-    return [Kind(name, own, len(studies) == 1) for name, own in studies.items()]
+    return [StudyKind(name, study.kinds[name], words) for name, words in kinds_in(study).items()]
 
 
 def side_by_side(
@@ -67,5 +72,4 @@ def one_below_another(by_kind: Mapping[str, Table]) -> Table:
     if not others:
         return first
     tables = [table.assign(kind=pd.Series(kind, table.index, object)) for kind, table in by_kind.items()]
-    rows: Any = pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
-    return rows  # type: ignore[no-any-return]
+    return cast(Table, pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True))

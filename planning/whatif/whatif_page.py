@@ -11,12 +11,12 @@ from planning.look import wording
 from planning.pages.charts import chart, embedded
 from planning.pages.page import render
 from planning.study.settings import Study
-from planning.whatif.by_kind import Kind
+from planning.whatif.by_kind import StudyKind
 
 Charts: TypeAlias = dict[Callable[[Axes, Any], None], str]  # each drawing of a result, with its caption
 
 
-def for_each_kind(charts: Charts, parts: Mapping[Kind, Any]) -> Charts:
+def for_each_kind(charts: Charts, parts: Mapping[StudyKind, Any]) -> Charts:
     """Repeat each drawing for each kind's part of a result, so that the kinds stand side by side."""
     return {
         partial(_draw_part, draw, kind, part): kind.titled(caption)
@@ -25,7 +25,9 @@ def for_each_kind(charts: Charts, parts: Mapping[Kind, Any]) -> Charts:
     }
 
 
-def _draw_part(draw: Callable[[Axes, Any], None], kind: Kind, part: object, axes: Axes, _: object) -> None:
+def _draw_part(
+    draw: Callable[[Axes, Any], None], kind: StudyKind, part: object, axes: Axes, _: object
+) -> None:
     draw(axes, part)
     axes.set_title(kind.titled(axes.get_title("left")))
 

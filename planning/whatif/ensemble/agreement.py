@@ -12,7 +12,7 @@ import shapely
 from geo.arrays import Floats
 from planning.scenario.city import City
 from planning.study.settings import Study
-from planning.whatif.by_kind import kinds_in, one_below_another, side_by_side
+from planning.whatif.by_kind import one_below_another, side_by_side, study_kinds
 from planning.whatif.one_plan import table_of
 from planning.whatif.runs.job import Result
 
@@ -40,7 +40,7 @@ class Agreement:
         """The result of each kind of charger alone, on the same hexagons."""
         return {
             kind.name: replace(self, study=kind.study, _plans=[kind.part(plan) for plan in self._plans])
-            for kind in kinds_in(self.study)
+            for kind in study_kinds(self.study)
         }
 
     @cached_property

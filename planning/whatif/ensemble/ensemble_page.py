@@ -17,7 +17,7 @@ from planning.pages.axes import as_amounts
 from planning.pages.map.offline import offline_map
 from planning.pages.map.sheet import Layer, Sheet, Step, Style
 from planning.styles.style import add_graduated_style
-from planning.whatif.by_kind import Kind, kinds_in
+from planning.whatif.by_kind import StudyKind, study_kinds
 from planning.whatif.ensemble.agreement import BREAKS, Agreement
 from planning.whatif.whatif_page import Charts, for_each_kind, write_page
 
@@ -41,7 +41,7 @@ POPUP = {
 
 def ensemble_sheet(result: Agreement) -> Sheet:
     """Return the map, with a step for each year. The first kind shades the areas, and another marks them."""
-    first, *others = kinds = kinds_in(result.study)
+    first, *others = kinds = study_kinds(result.study)
     steps = []
     for year in result.study.calendar_years:
         figures = []
@@ -70,7 +70,7 @@ def ensemble_sheet(result: Agreement) -> Sheet:
     )
 
 
-def _shading(result: Agreement, kind: Kind) -> Layer:
+def _shading(result: Agreement, kind: StudyKind) -> Layer:
     styles = [
         Style(label, fill=colour, stroke=WHITE, width=0.5)
         for label, colour in zip(CLASSES, BLUES, strict=True)
@@ -78,22 +78,22 @@ def _shading(result: Agreement, kind: Kind) -> Layer:
     return _layer(kind, _yearly_areas(result, kind), styles)
 
 
-def _marks(result: Agreement, kind: Kind) -> Layer:
+def _marks(result: Agreement, kind: StudyKind) -> Layer:
     styles = [
-        Style(label, fill=colour, stroke=INK, symbol="diamond")
+        Style(label, fill=colour, stroke=INK, symbol="triangle")
         for label, colour in zip(CLASSES, ORANGES, strict=True)
     ]
     chosen = [areas[areas["share"] > 0] for areas in _yearly_areas(result, kind)]
     return _layer(kind, [areas.set_geometry(areas.representative_point()) for areas in chosen], styles)
 
 
-def _yearly_areas(result: Agreement, kind: Kind) -> list[gpd.GeoDataFrame]:
+def _yearly_areas(result: Agreement, kind: StudyKind) -> list[gpd.GeoDataFrame]:
     areas = result.kinds[kind.name].areas
     shares = (areas[f"share_{year}"] for year in result.study.calendar_years)
     return [areas.assign(share=share, style=np.searchsorted(BREAKS[1:-1], share)) for share in shares]
 
 
-def _layer(kind: Kind, frames: list[gpd.GeoDataFrame], styles: list[Style]) -> Layer:
+def _layer(kind: StudyKind, frames: list[gpd.GeoDataFrame], styles: list[Style]) -> Layer:
     name = f"Has a new {kind.adjective}station on"
     return Layer(name, frames, styles, heading=kind.titled("Area {area_id}"), popup=POPUP)
 
@@ -134,7 +134,7 @@ def write_ensemble(result: Agreement, folder: Path) -> None:
     """Write ensemble.gpkg, ensemble.csv and ensemble.html."""
     path = folder / "ensemble.gpkg"
     write_layers(path, {"areas": result.areas, "stations": result.stations})
-    parts = {kind: result.kinds[kind.name] for kind in kinds_in(result.study)}
+    parts = {kind: result.kinds[kind.name] for kind in study_kinds(result.study)}
     aliases = {name: f"Either kind: {alias}" if name == "share" else alias for name, alias in ALIASES.items()}
     for kind in parts:  # a lone kind's columns are the joint ones
         aliases |= {kind.column(name): kind.titled(ALIASES[name]) for name in ("share", "chargers", "dg_kw")}

@@ -15,7 +15,7 @@ from planning.equipment.sessions import peak_kw
 from planning.record.record import kinds_of
 from planning.record.restore import station_places
 from planning.station.queue import ratio
-from planning.whatif.by_kind import kinds_in, one_below_another, side_by_side
+from planning.whatif.by_kind import one_below_another, side_by_side, study_kinds
 from planning.whatif.runs.job import Result
 from planning.whatif.simulation.days import Days
 from planning.whatif.simulation.power import POWER_SUMS, hourly_power, station_power
@@ -52,7 +52,7 @@ class Estimates:
     def kinds(self) -> dict[str, Self]:
         """The result of each kind of charger alone. The sources of power that two share are in neither."""
         plans, parts = kinds_of(self.plan), {}
-        for kind in kinds_in(self.plan.study):
+        for kind in study_kinds(self.plan.study):
             name, simulated = kind.name, self._simulated
             own = {key: one for key, one in simulated.items() if kind.is_alone or key not in POWER_SUMS}
             parts[name] = type(self)(

@@ -11,7 +11,7 @@ from planning.look.colours import BLUE, VERMILION
 from planning.output.tables import write_csv
 from planning.pages.axes import as_amounts, as_shares, draw_target
 from planning.pages.sources import stack_sources
-from planning.whatif.by_kind import Kind, kinds_in
+from planning.whatif.by_kind import StudyKind, study_kinds
 from planning.whatif.simulation.estimates import Estimates
 from planning.whatif.whatif_page import Charts, for_each_kind, write_page
 
@@ -26,9 +26,9 @@ FIGURES = {
 }
 
 
-def parts_of(result: Estimates) -> dict[Kind, Estimates]:
+def parts_of(result: Estimates) -> dict[StudyKind, Estimates]:
     """Return each kind's own result."""
-    return {kind: result.kinds[kind.name] for kind in kinds_in(result.plan.study)}
+    return {kind: result.kinds[kind.name] for kind in study_kinds(result.plan.study)}
 
 
 def charts(result: Estimates) -> Charts:
@@ -51,7 +51,7 @@ def charts(result: Estimates) -> Charts:
     return drawn
 
 
-def _has(kind: Kind, figure: str) -> bool:
+def _has(kind: StudyKind, figure: str) -> bool:
     return {"wait_high": kind.study.waiting_high, "wait_low": kind.study.waiting_low}.get(figure) != 0
 
 

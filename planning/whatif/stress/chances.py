@@ -13,7 +13,7 @@ from planning.evaluation.futures import targets_held
 from planning.record.record import kinds_of
 from planning.record.restore import station_places
 from planning.study.settings import Study
-from planning.whatif.by_kind import kinds_in, one_below_another, side_by_side
+from planning.whatif.by_kind import one_below_another, side_by_side, study_kinds
 from planning.whatif.runs.job import Result
 
 PERCENTILES = (10, 50, 90)
@@ -34,7 +34,7 @@ class Chances:
         plans = kinds_of(self.plan)
         return {
             kind.name: type(self)(plans[kind.name], kind.study, kind.part(self._futures))
-            for kind in kinds_in(self.study)
+            for kind in study_kinds(self.study)
         }
 
     @property

@@ -7,7 +7,7 @@ import numpy as np
 from geo.arrays import Bools, Floats
 from geo.words import NOISE, share
 from planning.look import wording
-from planning.whatif.by_kind import Kind, kinds_in
+from planning.whatif.by_kind import StudyKind, study_kinds
 from planning.whatif.stress.chances import Chances
 
 MEASURES = {"rejection": "Turned away", "access": "Near a station", "utilisation": "Chargers busy"}
@@ -23,7 +23,7 @@ class Outlook:
     ``values`` holds each year's figure as planned, and in a typical and a bad future.
     """
 
-    kind: Kind
+    kind: StudyKind
     name: str
     measure: str
     years: tuple[int, ...]
@@ -143,12 +143,12 @@ def yearly_targets(result: Chances, name: str) -> Floats:
 def findings(result: Chances) -> Findings:
     """Judge each target by the size of its misses, where a chance of holding counts the slightest."""
     return Findings(
-        [one for kind in kinds_in(result.study) for one in _outlooks(result.kinds[kind.name], kind)]
+        [one for kind in study_kinds(result.study) for one in _outlooks(result.kinds[kind.name], kind)]
     )
 
 
-def _outlooks(result: Chances, kind: Kind) -> list[Outlook]:
-    table, station = result.table, "a station" if kind.is_alone else f"{kind.adjective}chargers"
+def _outlooks(result: Chances, kind: StudyKind) -> list[Outlook]:
+    table, station = result.table, kind.words.one("station")
     measures = {
         "rejection": kind.adjective + wording.MISSES["rejection"],
         "access": f"EVs within {wording.distance(result.study.access_m)} of {station}",

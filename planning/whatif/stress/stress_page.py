@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from planning.look.colours import BLUE, GREEN, GREY, INK, ORANGE, VERMILION
 from planning.output.tables import write_csv
 from planning.pages.axes import as_amounts, as_shares, as_years, draw_outline, draw_target
-from planning.whatif.by_kind import kinds_in
+from planning.whatif.by_kind import study_kinds
 from planning.whatif.stress.chances import Chances
 from planning.whatif.stress.findings import FUTURES, MEASURES, findings, yearly_targets
 from planning.whatif.whatif_page import Charts, for_each_kind, write_page
@@ -81,7 +81,7 @@ def write_stress(result: Chances, folder: Path) -> None:
     """Write stress.csv, stress_stations.csv and stress.html."""
     write_csv(result.table, folder / "stress.csv")
     write_csv(result.stations, folder / "stress_stations.csv")
-    parts = {kind: result.kinds[kind.name] for kind in kinds_in(result.study)}
+    parts = {kind: result.kinds[kind.name] for kind in study_kinds(result.study)}
     write_page(
         folder, TEMPLATE, result, for_each_kind(CHARTS, parts), result.study, parts=parts,
         title=f"{result.study.title}: other futures", findings=findings(result), terms=FUTURES,

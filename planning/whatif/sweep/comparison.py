@@ -8,7 +8,7 @@ import pandas as pd
 
 from geo.words import money, share
 from planning.study.settings import Study
-from planning.whatif.by_kind import Kind, kinds_in
+from planning.whatif.by_kind import StudyKind, study_kinds
 from planning.whatif.sweep.varied import Varied
 
 
@@ -70,13 +70,15 @@ class Comparison:
 
     def _lines(self, row: dict[Any, Any]) -> list[dict[str, Any]]:
         """Return a plan's lines in a table for people: one for each kind, under their total if several."""
-        kinds = kinds_in(self.study)
+        kinds = study_kinds(self.study)
         lines = [
             kind.part(row) | {"kind": kind.name.upper(), "shares": self._shares(row, kind)} for kind in kinds
         ]
-        return [row | {"kind": "Both", "shares": ("", "", "")}] * (len(kinds) > 1) + lines
+        missing = " and ".join(line["kind"] for line in lines if not line["targets_met"])
+        total = row | {"kind": "Both", "shares": ("", "", ""), "missed": missing and f"for {missing}"}
+        return [total] * (len(kinds) > 1) + lines
 
-    def _shares(self, row: dict[Any, Any], kind: Kind) -> tuple[str, str, str]:
+    def _shares(self, row: dict[Any, Any], kind: StudyKind) -> tuple[str, str, str]:
         """Write a kind's rejection, access and utilisation, each against the target of its own plan."""
 
         def target(name: str) -> float:

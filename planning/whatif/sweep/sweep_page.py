@@ -10,7 +10,7 @@ from planning.look.colours import BLUE, GREEN, INK, ORANGE, VERMILION
 from planning.look.wording import in_currency
 from planning.output.tables import write_csv
 from planning.pages.axes import as_amounts, as_shares, draw_target
-from planning.whatif.by_kind import Kind, kinds_in
+from planning.whatif.by_kind import StudyKind, study_kinds
 from planning.whatif.sweep.comparison import Comparison
 from planning.whatif.whatif_page import Charts, write_page
 
@@ -26,7 +26,7 @@ FIGURES = {
 }
 
 
-def draw_column(name: str, title: str, kind: Kind | None, axes: Axes, result: Comparison) -> None:
+def draw_column(name: str, title: str, kind: StudyKind | None, axes: Axes, result: Comparison) -> None:
     """One figure of a kind, or of all, against the varied setting. Plans that miss a target are marked."""
     table = result.table.sort_values("value")
     if kind:
@@ -35,7 +35,7 @@ def draw_column(name: str, title: str, kind: Kind | None, axes: Axes, result: Co
         axes.plot(table["value"], table["units"], "s:", color=INK, markersize=4, label="As the paper counts")
     axes.plot(table["value"], table[name], color=BLUE)
     for met, style, colour, label in (
-        (True, "o", BLUE, "All targets met"),
+        (True, "o", BLUE, f"All {kind.adjective if kind else ''}targets met"),
         (False, "X", VERMILION, "A target missed"),
     ):
         if len(rows := table[table["targets_met"] == met]):
@@ -52,7 +52,7 @@ def draw_column(name: str, title: str, kind: Kind | None, axes: Axes, result: Co
 def draw_split(axes: Axes, result: Comparison) -> None:
     """What each kind of charger gets of the money."""
     table = result.table.sort_values("value")
-    for kind, style, colour in zip(kinds_in(result.study), ("o-", "D-"), (BLUE, ORANGE), strict=True):
+    for kind, style, colour in zip(study_kinds(result.study), ("o-", "^-"), (BLUE, ORANGE), strict=True):
         spent = table[kind.column("total_cost")]
         axes.plot(table["value"], spent, style, color=colour, label=kind.name.upper(), clip_on=False)
     as_amounts(axes.yaxis)
@@ -71,7 +71,7 @@ def _against_the_values(axes: Axes, title: str, result: Comparison) -> None:
 def charts(result: Comparison) -> Charts:
     """Return each drawing with its caption. All but the cost are drawn for each kind of charger."""
     drawn: Charts = {}
-    kinds = kinds_in(result.study)
+    kinds = study_kinds(result.study)
     for name, (title, caption) in FIGURES.items():
         if name != "total_cost":
             drawn |= {partial(draw_column, name, title, kind): kind.titled(caption) for kind in kinds}
@@ -85,5 +85,5 @@ def charts(result: Comparison) -> Charts:
 def write_sweep(result: Comparison, folder: Path) -> None:
     """Write sweep.csv and sweep.html."""
     write_csv(result.table, folder / "sweep.csv")
-    title, kinds = f"{result.study.title}: varying the {result._varied.words}", kinds_in(result.study)
+    title, kinds = f"{result.study.title}: varying the {result._varied.words}", study_kinds(result.study)
     write_page(folder, TEMPLATE, result, charts(result), result.study, title=title, kinds=kinds)

@@ -74,8 +74,8 @@ def test_stress_judges_each_kind_as_alone_and_targets_hold_only_for_both(two_kin
     assert not {"rejection_p50", "access_p50"} & set(table)
     targets = {one.measure: one.targets[-1] for one in findings(result).outlooks}
     assert targets == {
-        "AC drivers turned away": 0.1, "EVs within 800 m of AC chargers": 0.9,
-        "DC drivers turned away": 0.03, "EVs within 1.2 km of DC chargers": 0.7,
+        "AC drivers turned away": 0.1, "EVs within 800 m of an AC station": 0.9,
+        "DC drivers turned away": 0.03, "EVs within 1.2 km of a DC station": 0.7,
     }  # fmt: skip
     assert "Both at once" in page(result, tmp_path)
 
@@ -193,14 +193,16 @@ def test_kept_runs_are_not_taken_for_those_of_another_demand_in_a_table():
     assert digest(Study(dc={"demand": one})) != digest(Study(dc={"demand": other}))
 
 
-def test_the_commands_name_the_kinds(two_kinds_plan, tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("planning.api.plan.read_plan", lambda _: two_kinds_plan)
+def test_the_commands_name_the_kinds(two_kinds_plan, tmp_path, capsys):
+    two_kinds_plan.write(tmp_path)
     small = ["--preset", "mixed", "--radius-km", "1", "--years", "1", "--effort", "0.01"]
     for command, said in (
-        (["stress", "plan", "--runs", "3"], "both kinds meet all"),
-        (["simulate", "plan", "--runs", "2", "--days", "2"], "DC: The worst hour"),
+        (["stress", str(tmp_path), "--runs", "3"], "both kinds meet all"),
+        (["simulate", str(tmp_path), "--runs", "2", "--days", "2"], "DC: The worst hour"),
         (["sweep", "--vary", "dc-min-access", "--values", "50%", *small], "DC access target"),
         (["ensemble", "--runs", "1", *small], "DC: Total cost"),
     ):
         assert main([*command, "--workers", "1", "--out", str(tmp_path)]) == 0
         assert said in capsys.readouterr().out
+    in_memory = stress(two_kinds_plan, runs=3, workers=1).table
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "stress.csv"), in_memory)
