@@ -71,7 +71,7 @@ class Comparison:
     def _lines(self, row: dict[Any, Any]) -> list[dict[str, Any]]:
         """Return a plan's lines in a table for people: one for each kind, under their total if several."""
         kinds = study_kinds(self.study)
-        lines = [
+        lines: list[dict[str, Any]] = [
             kind.part(row) | {"kind": kind.name.upper(), "shares": self._shares(row, kind)} for kind in kinds
         ]
         missing = " and ".join(line["kind"] for line in lines if not line["targets_met"])
