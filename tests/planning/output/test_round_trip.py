@@ -85,7 +85,7 @@ def test_frames_are_saved_so_that_the_study_repeats_from_anywhere(village, tmp_p
 
 @pytest.mark.parametrize("archive", RELEASED, ids=lambda path: path.stem)
 def test_a_folder_of_each_released_format_opens_whole(archive, tmp_path):
-    """These archives are never made again: they are what earlier releases wrote."""
+    """These archives are never made again: they are what the releases wrote."""
     zipfile.ZipFile(archive).extractall(tmp_path)
     old = read_plan(tmp_path)
     assert old.summary["years"] == json.loads((tmp_path / "summary.json").read_bytes())["years"]
@@ -93,15 +93,16 @@ def test_a_folder_of_each_released_format_opens_whole(archive, tmp_path):
     assert len(old.stations(old.years[-1])) == old.summary["years"][-1]["stations"] > 0
     scored = evaluate(old, tmp_path / "plan.gpkg")
     for then, now in zip(old.summary["years"], scored.summary["years"], strict=True):
+        then, now = (pd.json_normalize(year).iloc[0].to_dict() for year in (then, now))
         assert {name: now[name] for name in then} == pytest.approx(then, rel=1e-9)
-    assert len(stress(old, runs=2, workers=1).table) == len(old.years)
+    assert set(stress(old, runs=2, workers=1).table["year"]) == set(old.years)
     old.write(tmp_path / "again")
     assert plan(read_study(tmp_path / "study.toml")).years == old.years
 
 
-def test_there_is_an_archive_for_every_earlier_format(village):
+def test_there_is_an_archive_for_every_format(village):
     assert {path.stem for path in RELEASED} >= {
-        f"format_{n}" for n in range(1, village.summary["format_version"])
+        f"format_{n}" for n in range(1, village.summary["format_version"] + 1)
     }
 
 
