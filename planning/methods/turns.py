@@ -1,4 +1,4 @@
-"""One plan for all kinds of charger. They take turns, each planning beside what the others have.
+"""One plan for all kinds of charger. They take turns, each planning beside what the other has.
 
 Where the budgets do not reach, quick plans for several splits of the money show which leaves the least
 shortfall, and that split is planned in full. A single kind has one turn, with all the money.
@@ -21,27 +21,28 @@ from planning.methods.choice import propose
 from planning.methods.commitments import feasible_commitments
 from planning.methods.sharing import evaluate_together, together, yearly_costs
 from planning.scenario.model import Scenario
-from planning.study.settings import Study
 
-FIRST_SPLITS = (0.0, 0.25, 0.5, 0.75, 1.0)  # of the way from the least that DC could want to the most
+FIRST_SPLITS = (1.0, 0.75, 0.5, 0.25, 0.0)  # of the way from the least that DC could want to the most
 FINER_STEPS = (1 / 8, 1 / 16)  # to both sides of the best split so far
 QUICK = 0.1  # of the study's effort, to try a split
+AC, DC = 0, 1  # their places among the scenarios of a mixed study
 
 
 def plan_kinds(
     scenarios: Sequence[Scenario], log: Log, *, threads: int = 2
 ) -> tuple[list[Evaluation], float | None]:
     """Return each kind's evaluation, and the budget that would meet every target, if there is one."""
-    turns = _Turns(scenarios, feasible_commitments(scenarios), log, threads)
-    free = best = turns.with_all_the_money()
+    start = _Standing(scenarios, feasible_commitments(scenarios), log, threads)
+    best = free = start.after(0) if len(scenarios) == 1 else _without_budgets(start)
     if len(scenarios) > 1 and free.is_overspent:
-        best = turns.with_the_money_split(free)
-    for own in best.logs:
-        for note in own.notes:
+        best = _within_budgets(start, free)
+    for turn in best.turns:
+        for note in turn.log.notes:
             log.note(note)
-        for warning in own.warnings:
+        for warning in turn.log.warnings:
             log.warn(warning)
-    return evaluate_together(scenarios, best.allocations, log), free.required_budget
+    required = free.required_budget if best is free or any(best.rank[:2]) else float(best.spent[:, -1].sum())
+    return evaluate_together(scenarios, best.allocations, log), required
 
 
 def label(scenario: Scenario, kinds: int) -> str:
@@ -49,27 +50,49 @@ def label(scenario: Scenario, kinds: int) -> str:
     return f"{scenario.kind.upper()}: " if kinds > 1 else ""
 
 
+@dataclass(frozen=True)
+class _Turn:
+    required_budget: float | None
+    log: Log
+
+
 @dataclass(frozen=True, eq=False)
-class _Round:
-    """The outcome of one turn for each kind. ``required`` is each kind's `Proposal.required_budget`."""
+class _Standing:
+    """What each kind has after some turns. Until its own it has its commitments, which keep their room."""
 
     scenarios: Sequence[Scenario]
     allocations: list[Allocation]
-    required: list[float | None]
-    logs: list[Log]
+    log: Log
+    threads: int
+    turns: tuple[_Turn, ...] = ()
+
+    def after(self, kind: int, known: "_Standing | None" = None, **changes: Any) -> "_Standing":
+        """Give a kind its turn, with some settings changed. Its plan with no budget may be ``known``."""
+        scenario = together(self.scenarios, self.allocations)[kind]
+        if changes:
+            scenario = replace(scenario, study=scenario.study.replace(**changes))
+        log, allocations = _Labelled(self.log, label(scenario, len(self.scenarios))), list(self.allocations)
+        chargers = known.allocations[kind].chargers if known else None
+        proposal = propose(scenario, log, threads=self.threads, known=chargers)
+        allocations[kind] = proposal.allocation
+        return replace(
+            self, allocations=allocations, turns=(*self.turns, _Turn(proposal.required_budget, log))
+        )
 
     @cached_property
     def spent(self) -> Floats:
-        return yearly_costs(self.scenarios, self.allocations)
+        """Each kind's cost in each year and then in all, as in `spending_caps`."""
+        yearly = yearly_costs(self.scenarios, self.allocations)
+        return np.column_stack([yearly, yearly.sum(axis=1)])
 
     @property
     def is_overspent(self) -> bool:
-        return bool(overspending(self.scenarios[0].study, self.spent.sum(axis=0)).any())
+        return bool(overspending(self.scenarios[0].study, self.spent[:, :-1].sum(axis=0)).any())
 
     @property
     def required_budget(self) -> float | None:
-        known = [amount for amount in self.required if amount is not None]
-        return sum(known) if len(known) == len(self.required) else None
+        known = [turn.required_budget for turn in self.turns if turn.required_budget is not None]
+        return sum(known) if len(known) == len(self.turns) else None
 
     @cached_property
     def rank(self) -> tuple[float, float, float]:
@@ -80,82 +103,67 @@ class _Round:
                 year = serve(scenario, step, chargers)
                 shortfall += year.shortfall(scenario.study)
                 excess += np.maximum(year.stations.requests - year.stations.capacity, 0).sum()
-        return shortfall, excess, self.spent.sum(axis=0) @ discount_factors(self.scenarios[0].study)
+        return shortfall, excess, self.spent[:, :-1].sum(axis=0) @ discount_factors(self.scenarios[0].study)
 
 
-@dataclass(frozen=True, eq=False)
-class _Turns:
-    """Every round starts from the ``committed`` stations, so that an early turn leaves room for them."""
-
-    scenarios: Sequence[Scenario]
-    committed: list[Allocation]
-    log: Log
-    threads: int
-
-    def with_all_the_money(self) -> _Round:
-        """Plan as if no kind had to share the budgets. If the first crowds out the last, try the reverse."""
-        order = list(range(len(self.scenarios)))
-        caps = np.full(self.scenarios[0].study.years + 1, np.inf) if order[1:] else None
-        outcome = self._round(order, caps, shares_money=False)
-        if order[1:] and outcome.required[-1] is None and self._is_crowded_out(outcome):
-            other = self._round(order[::-1], caps, shares_money=False)
-            return min(outcome, other, key=lambda one: one.rank)
+def _without_budgets(start: _Standing) -> _Standing:
+    """Plan AC and then DC. If DC misses a target, and AC may have taken what it lacks, try the reverse."""
+    unlimited: dict[str, Any] = {"budget": None, "yearly_budgets": None}
+    outcome = start.after(AC, **unlimited).after(DC, **unlimited)
+    if outcome.turns[-1].required_budget is not None:
         return outcome
+    before, after = (together(start.scenarios, one.allocations)[DC] for one in (start, outcome))
+    if has_ample_generators(after.study) and (most_new_chargers(after) == most_new_chargers(before)).all():
+        return outcome
+    return min(outcome, start.after(DC, **unlimited).after(AC, **unlimited), key=lambda one: one.rank)
 
-    def with_the_money_split(self, free: _Round) -> _Round:
-        """Give the last kind an amount and the first turn. Even what it leaves unspent goes to the other."""
-        study, order = self.scenarios[0].study, list(reversed(range(len(self.scenarios))))
-        caps, wanted = spending_caps(study), _with_total(free.spent)
-        least = _with_total(yearly_costs(self.scenarios, self.committed))
-        finite = np.where(np.isinf(caps), 0, caps)
-        ends = finite - wanted[:-1].sum(axis=0), wanted[-1]
-        low, high = np.sort(ends, axis=0).clip(least[-1], finite - least[:-1].sum(axis=0))
 
-        def planned(split: float, **changes: Any) -> _Round:
-            own = np.where(np.isinf(caps), np.inf, low + split * (high - low))
-            return self._round(order, own, shares_money=True, start=free, **changes)
+def _within_budgets(start: _Standing, free: _Standing) -> _Standing:
+    """Give DC an amount and the first turn. Its steps are large, so AC gets all that it leaves unspent."""
+    study = start.scenarios[0].study
+    caps = spending_caps(study)
+    finite = np.where(np.isinf(caps), 0, caps)
+    ends = np.sort([finite - free.spent[AC], free.spent[DC]], axis=0)
+    low, high = ends.clip(start.spent[DC], finite - start.spent[AC])
 
-        quick: dict[str, Any] = {"effort": study.effort * QUICK, "confidence": None}
-        tried = {split: planned(split, **quick) for split in FIRST_SPLITS}
-        for step in FINER_STEPS:
-            best = min(tried, key=lambda split: tried[split].rank)
-            tried |= {one: planned(one, **quick) for one in (best - step, best + step) if 0 < one < 1}
-        final = planned(min(tried, key=lambda split: tried[split].rank))
-        rivals = tried.values() if study.confidence is None else ()  # which are not sized for one
-        return min([final, *rivals], key=lambda one: (one.is_overspent, one.rank))
+    def with_dc(split: float, **changes: Any) -> _Standing:
+        amounts = np.where(np.isinf(caps), np.inf, low + split * (high - low))
+        return start.after(DC, free, **_budgets(amounts), **changes)
 
-    def _round(
-        self, order: list[int], caps: Floats | None, *, shares_money: bool, start: _Round | None = None,
-        **changes: Any,
-    ) -> _Round:  # fmt: skip
-        """Plan the kinds in an order, within ``caps`` or else the study's own budgets.
+    def with_ac(standing: _Standing, **changes: Any) -> _Standing:
+        return standing.after(AC, free, **_budgets((caps - standing.spent[DC]).clip(0)), **changes)
 
-        If it ``shares_money``, the caps are the first kind's, and each later one has all that is left.
-        """
-        allocations, required = list(self.committed), list[float | None]([None] * len(order))
-        logs = []
-        for turn in order:
-            scenario = together(self.scenarios, allocations)[turn]
-            if shares_money and turn != order[0]:
-                others = np.delete(_with_total(yearly_costs(self.scenarios, allocations)), turn, axis=0)
-                caps = (spending_caps(scenario.study) - others.sum(axis=0)).clip(0)
-            if caps is not None:
-                scenario = replace(scenario, study=_within(scenario.study, caps).replace(**changes))
-            logs.append(own := _Labelled(self.log, label(scenario, len(order))))
-            earlier = start.allocations[turn].chargers if start else None
-            proposal = propose(scenario, own, threads=self.threads, start=earlier)
-            allocations[turn], required[turn] = proposal.allocation, proposal.required_budget
-        return _Round(self.scenarios, allocations, required, list(logs))
+    quick: dict[str, Any] = {"effort": study.effort * QUICK, "confidence": None}
+    tried: dict[float, _Standing] = {}
 
-    def _is_crowded_out(self, outcome: _Round) -> bool:
-        """Return whether the others may have taken bays or power that the last kind cannot replace."""
-        before, after = (together(self.scenarios, one)[-1] for one in (self.committed, outcome.allocations))
-        has_less_room = (most_new_chargers(after) < most_new_chargers(before)).any()
-        return bool(has_less_room) or not has_ample_generators(after.study)
+    def outcome_of(split: float) -> _Standing:
+        """Splits that buy the same DC stations have the same outcome."""
+        first = with_dc(split, **quick)
+        chargers = first.allocations[DC].chargers
+        same = (one for one in tried.values() if np.array_equal(one.allocations[DC].chargers, chargers))
+        return next(same, None) or with_ac(first, **quick)
+
+    def best_split() -> float:
+        return min(tried, key=lambda split: tried[split].rank)
+
+    for split in FIRST_SPLITS:
+        tried[split] = outcome_of(split)
+    for step in FINER_STEPS:
+        for split in (best_split() + step, best_split() - step):
+            if 0 < split < 1:
+                tried[split] = outcome_of(split)
+    rivals = tried.values() if study.confidence is None else ()  # the quick ones are sized for none
+    return min([with_ac(with_dc(best_split())), *rivals], key=lambda one: (one.is_overspent, one.rank))
+
+
+def _budgets(caps: Floats) -> dict[str, Any]:
+    """Return the settings that have these `spending_caps`."""
+    yearly = None if np.isinf(caps[:-1]).all() else tuple(caps[:-1].tolist())
+    return {"budget": None if np.isinf(caps[-1]) else float(caps[-1]), "yearly_budgets": yearly}
 
 
 class _Labelled(Log):
-    """Shows progress at once. Notes and warnings wait, since the round may not be the one that is kept."""
+    """Shows progress at once. Notes and warnings wait, since the turn may not be one that is kept."""
 
     def __init__(self, log: Log, start: str) -> None:
         super().__init__()
@@ -169,13 +177,3 @@ class _Labelled(Log):
 
     def progress(self, stage: str, done: int = 0, total: int = 1) -> None:
         self._log.progress(self._start + stage, done, total)
-
-
-def _with_total(yearly: Floats) -> Floats:
-    """Follow each kind's yearly amounts by their total, as `spending_caps` does."""
-    return np.column_stack([yearly, yearly.sum(axis=1)])
-
-
-def _within(study: Study, caps: Floats) -> Study:
-    yearly = None if np.isinf(caps[:-1]).all() else tuple(caps[:-1].tolist())
-    return study.replace(budget=None if np.isinf(caps[-1]) else float(caps[-1]), yearly_budgets=yearly)

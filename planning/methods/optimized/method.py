@@ -29,7 +29,7 @@ LEAST_SHORTFALL = Stage("Searching for the least shortfall", share=0.5)
 def optimize(scenario: Scenario, log: Log, threads: int = 2, known: Ints | None = None) -> Proposal:
     """Choose sites, opening years, sizes and supply together.
 
-    The chargers of the cheapest plan may be ``known``, which spares the search for it.
+    The chargers of the cheapest plan may be ``known``, which spares the searches for it.
     """
     study, nothing = scenario.study, only_commitments(scenario)
     if (
@@ -56,7 +56,7 @@ def optimize(scenario: Scenario, log: Log, threads: int = 2, known: Ints | None 
         found = [cheapest, Candidate(problem, nothing)]
         if cheapest.serves and cheapest.misses[2]:
             found.append(best(problem, Goal(present, floor=True), BUSIER, cheapest))
-        if cheapest.serves and not cheapest.affordable and study.discount_rate:
+        if cheapest.serves and not cheapest.affordable and study.discount_rate and known is None:
             found.append(best(problem, Goal(np.ones(study.years)), SMALLEST_BUDGET, cheapest))
         if not any(one.affordable and one.serves for one in found):
             caps = spending_caps(study)
