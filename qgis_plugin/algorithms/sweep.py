@@ -20,6 +20,7 @@ class Sweep(Replanning):
     )
 
     def special(self) -> list[Parameter]:
-        varied = ["budget", "evs", "max_rejection", "min_utilisation"]
+        by_kind = ["evs", "max_rejection", "min_utilisation", "min_access"]
+        varied = ["budget", *(kind + name for kind in ("", "ac.", "dc.") for name in by_kind)]
         vary = QgsProcessingParameterEnum("VARY", "Setting to vary", varied, False, varied[0], False, True)
         return [*super().special(), vary]
