@@ -50,13 +50,11 @@ class Days:
         return 24 * (self.count + 2 * self.margin)
 
 
-def simulate_days(days: Days, run: int) -> Result:
-    """Return one run's sums for each hour of the day, and those named ``station_…`` for each station."""
-    return sums_and_sessions(days, run)[0]
-
-
 def sums_and_sessions(days: Days, run: int) -> tuple[Result, Sessions]:
-    """Return the sums of `simulate_days`, and the sessions behind them."""
+    """Return one run's sums, and the sessions behind them.
+
+    The sums are for each hour of the day, and those named ``station_…`` for each station.
+    """
     study, stations, rng = days.study, len(days.chargers), stream(days.study.seed, f"{days.luck} {run}")
     counts = rng.poisson(np.tile(days.requests, (days.hours // 24, 1)))
     clock, origin = (np.repeat(index.ravel(), counts.ravel()) for index in np.indices(counts.shape))

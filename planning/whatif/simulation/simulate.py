@@ -171,7 +171,7 @@ def _of_stations(hours: list[Service], name: str) -> Floats:
 
 
 def _expected(days: Days, solved: list[Service]) -> Result:
-    """Return the sums of `simulate_days` for one day, if each hour's drivers met the planner's queue."""
+    """Return a run's sums for one day, if each hour's drivers met the planner's queue."""
     study, of_stations = days.study, partial(_of_stations, solved)
     real_over_steady = ratio(days.requests.sum(axis=1), of_stations("requests").sum(axis=1))
     arrivals = of_stations("arrivals") * real_over_steady[:, None]

@@ -28,15 +28,15 @@ def town_folder(town_plan, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def two_kinds():
+def mixed_town():
     """A town in which no target of the DC chargers is that of the AC ones."""
     dc = {"max_rejection": 0.03, "min_access": 0.7, "access_m": 1200, "sessions_per_week": 1}
     return Study(preset="mixed", radius_km=1, years=2, start_year=2030, effort=0.01, dc=dc)
 
 
 @pytest.fixture(scope="session")
-def two_kinds_plan(two_kinds):
-    return plan(two_kinds)
+def mixed_plan(mixed_town):
+    return plan(mixed_town)
 
 
 @pytest.fixture(scope="session")

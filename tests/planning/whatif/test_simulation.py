@@ -10,7 +10,7 @@ from geo.arrays import stacked
 from geo.errors import InputError
 from planning import Study, evaluate, plan, simulate
 from planning.station.events import start_times
-from planning.whatif.simulation.days import Days, simulate_days
+from planning.whatif.simulation.days import Days, sums_and_sessions
 from planning.whatif.simulation.estimates import ratio_interval
 
 FIGURES = ("requests", "rejection", "wait_high", "wait_low", "price", "kw", "utilisation")
@@ -106,7 +106,7 @@ def test_ciw_confirms_a_day_with_a_profile_and_lognormal_stays():
     study = study.replace(stay_high_h=1.5, stay_low_h=2)
     rates, ones, cv = 0.5 * np.array(study.hourly_shares), np.ones((24, 1)), 0.5
     days = Days(study, 100, ones, cv, np.array([5]), np.array([-1]), rates[:, None], np.zeros(24), ones, ones)
-    ours = stacked([simulate_days(days, run) for run in range(20)])
+    ours = stacked([sums_and_sessions(days, run)[0] for run in range(20)])
 
     ciw.seed(0)
     sigma, count = np.sqrt(np.log(1 + cv**2)), 400

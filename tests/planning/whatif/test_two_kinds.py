@@ -30,19 +30,19 @@ def page(result, folder):
 
 
 @pytest.mark.parametrize("demand_at", ["streets", "buses"])
-def test_kinds_with_the_same_demand_get_the_same_evs(two_kinds, demand_at):
-    scenarios, rng = scenarios_of(two_kinds.replace(demand_at=demand_at)), np.random.default_rng(0)
+def test_kinds_with_the_same_demand_get_the_same_evs(mixed_town, demand_at):
+    scenarios, rng = scenarios_of(mixed_town.replace(demand_at=demand_at)), np.random.default_rng(0)
     first, second = (draw_future(scenarios, shared_neighbourhoods(scenarios), rng) for _ in range(2))
     assert np.array_equal(*first)
     assert np.array_equal(*second)
     assert not np.array_equal(first[0], second[0])
 
 
-def test_kinds_with_their_own_demand_share_the_growth_and_each_squares_factor(two_kinds, two_kinds_plan):
-    area = two_kinds_plan.boundary
+def test_kinds_with_their_own_demand_share_the_growth_and_each_squares_factor(mixed_town, mixed_plan):
+    area = mixed_plan.boundary
     west, south, east, north = area.total_bounds
     half = gpd.GeoDataFrame(geometry=[shapely.box((west + east) / 2, south, east, north)], crs=area.crs)
-    scenarios = scenarios_of(two_kinds.replace(evs=10**6, dc={"demand": half, "evs": 3 * 10**6}))
+    scenarios = scenarios_of(mixed_town.replace(evs=10**6, dc={"demand": half, "evs": 3 * 10**6}))
     drawn = draw_future(scenarios, shared_neighbourhoods(scenarios), np.random.default_rng(3))
     growth = [evs[1].sum() / evs[0].sum() for evs in drawn]
     assert growth[0] == pytest.approx(growth[1], abs=0.003)
@@ -58,10 +58,10 @@ def test_kinds_with_their_own_demand_share_the_growth_and_each_squares_factor(tw
     assert np.ptp((dc / ac).dropna()) < 1e-9
 
 
-def test_stress_judges_each_kind_as_alone_and_targets_hold_only_for_both(two_kinds_plan, tmp_path):
-    result = stress(two_kinds_plan, runs=30, workers=1)
+def test_stress_judges_each_kind_as_alone_and_targets_hold_only_for_both(mixed_plan, tmp_path):
+    result = stress(mixed_plan, runs=30, workers=1)
     table, held = result.table, []
-    for kind, own in kinds_of(two_kinds_plan).items():
+    for kind, own in kinds_of(mixed_plan).items():
         alone, study = stress(own, runs=30, workers=1), own.study
         pd.testing.assert_frame_equal(result.kinds[kind].table, alone.table)
         assert list(table[f"access_p10_{kind}"]) == list(alone.table["access_p10"])
@@ -80,10 +80,10 @@ def test_stress_judges_each_kind_as_alone_and_targets_hold_only_for_both(two_kin
     assert "Both at once" in page(result, tmp_path)
 
 
-def test_simulated_kinds_meet_their_own_queues_and_their_load_adds_up(two_kinds_plan, tmp_path):
-    result = simulate(two_kinds_plan, steady=True, runs=8, days=40, workers=1)
+def test_simulated_kinds_meet_their_own_queues_and_their_load_adds_up(mixed_plan, tmp_path):
+    result = simulate(mixed_plan, steady=True, runs=8, days=40, workers=1)
     day, table, stations = result.day, result.table, result.stations
-    for kind, planned in two_kinds_plan.summary["years"][-1]["kinds"].items():
+    for kind, planned in mixed_plan.summary["years"][-1]["kinds"].items():
         for name in ("requests", "rejection", "utilisation"):
             half = day[f"{name}_upper_{kind}"] - day[f"{name}_{kind}"]
             assert day[f"{name}_{kind}"] == pytest.approx(planned[name], abs=2 * half)
@@ -94,9 +94,9 @@ def test_simulated_kinds_meet_their_own_queues_and_their_load_adds_up(two_kinds_
     assert "DC: Hour by hour" in page(result, tmp_path)
 
 
-def test_kinds_with_the_same_habits_do_not_get_the_same_drivers(two_kinds):
+def test_kinds_with_the_same_habits_do_not_get_the_same_drivers(mixed_town):
     habits = {"sessions_per_week": 1, "hourly_shares": [1] * 24, "access_m": 3000}
-    table = simulate(plan(two_kinds.replace(years=1, **habits)), runs=2, days=5, workers=1).table
+    table = simulate(plan(mixed_town.replace(years=1, **habits)), runs=2, days=5, workers=1).table
     assert list(table["requests_planned_ac"]) == pytest.approx(table["requests_planned_dc"])
     assert abs(np.corrcoef(table["requests_ac"], table["requests_dc"])[0, 1]) < 0.6
 
@@ -113,8 +113,8 @@ def test_a_bus_feeds_both_kinds_from_one_supply():
     assert sums["station_unserved"] == pytest.approx([0, 7.5, 7.5])
 
 
-def test_the_supply_of_a_bus_with_both_kinds_is_that_of_the_plans_layers(two_kinds):
-    crowded = plan(two_kinds.replace(buses=2, years=1, supply="generator", min_access=0))
+def test_the_supply_of_a_bus_with_both_kinds_is_that_of_the_plans_layers(mixed_town):
+    crowded = plan(mixed_town.replace(buses=2, years=1, supply="generator", min_access=0))
     assert crowded.stations(2030)["bus_id"].duplicated().any()
     kits = Power.of(crowded, 2030).kits
     assert sorted(kits[:, 1]) == pytest.approx(sorted(crowded.layers["supply"]["grid_kw"]))
@@ -131,9 +131,9 @@ def test_the_supply_of_a_bus_with_both_kinds_is_that_of_the_plans_layers(two_kin
         ("evs", 100, {"evs": 100}),
     ],
 )
-def test_a_sweeps_row_is_the_plan_with_that_value_for_one_kind_or_both(two_kinds, vary, value, changes):
-    (row,) = sweep(two_kinds, vary=vary, values=[value], workers=1).table.to_dict("records")
-    single = plan(two_kinds.replace(**changes))
+def test_a_sweeps_row_is_the_plan_with_that_value_for_one_kind_or_both(mixed_town, vary, value, changes):
+    (row,) = sweep(mixed_town, vary=vary, values=[value], workers=1).table.to_dict("records")
+    single = plan(mixed_town.replace(**changes))
     assert row["total_cost"] == single.total_cost
     assert "access" not in row
     for kind in ("ac", "dc"):
@@ -142,12 +142,12 @@ def test_a_sweeps_row_is_the_plan_with_that_value_for_one_kind_or_both(two_kinds
         assert row[f"access_{kind}"] == pytest.approx(np.average(years["access"], weights=years["evs"]))
 
 
-def test_a_budget_sweep_shows_the_split(two_kinds, two_kinds_plan, tmp_path):
-    cost = two_kinds_plan.total_cost
-    result = sweep(two_kinds, vary="budget", values=[0, cost], workers=1)
+def test_a_budget_sweep_shows_the_split(mixed_town, mixed_plan, tmp_path):
+    cost = mixed_plan.total_cost
+    result = sweep(mixed_town, vary="budget", values=[0, cost], workers=1)
     table = result.table
     assert list(table["total_cost_ac"] + table["total_cost_dc"]) == pytest.approx(table["total_cost"])
-    assert table["total_cost_dc"].iloc[-1] == two_kinds_plan.schedule.query("kind == 'dc'")["cost"].sum()
+    assert table["total_cost_dc"].iloc[-1] == mixed_plan.schedule.query("kind == 'dc'")["cost"].sum()
     assert list(table["targets_met"]) == list(table["targets_met_ac"] & table["targets_met_dc"]) == [0, 1]
     assert result.required_budget == pytest.approx(cost, abs=1)
     text = page(result, tmp_path)
@@ -173,9 +173,9 @@ def test_a_setting_that_is_no_kinds_own_is_refused(preset, vary, message):
         sweep(Study(preset=preset), vary=vary, values=[1])
 
 
-def test_an_ensemble_counts_each_kinds_stations(two_kinds, two_kinds_plan, tmp_path):
-    result = ensemble(two_kinds, runs=2, workers=1)
-    built = [one.stations(2031) for one in (two_kinds_plan, plan(two_kinds.replace(grid_seed=1)))]
+def test_an_ensemble_counts_each_kinds_stations(mixed_town, mixed_plan, tmp_path):
+    result = ensemble(mixed_town, runs=2, workers=1)
+    built = [one.stations(2031) for one in (mixed_plan, plan(mixed_town.replace(grid_seed=1)))]
     assert "DC: The choices that hold" in page(result, tmp_path)
     areas = gpd.read_file(tmp_path / "ensemble.gpkg", layer="areas")
     for column, kinds in (("share_ac", ["ac"]), ("share_dc", ["dc"]), ("share", ["ac", "dc"])):
@@ -193,8 +193,8 @@ def test_kept_runs_are_not_taken_for_those_of_another_demand_in_a_table():
     assert digest(Study(dc={"demand": one})) != digest(Study(dc={"demand": other}))
 
 
-def test_the_commands_name_the_kinds(two_kinds_plan, tmp_path, capsys):
-    two_kinds_plan.write(tmp_path)
+def test_the_commands_name_the_kinds(mixed_plan, tmp_path, capsys):
+    mixed_plan.write(tmp_path)
     small = ["--preset", "mixed", "--radius-km", "1", "--years", "1", "--effort", "0.01"]
     for command, said in (
         (["stress", str(tmp_path), "--runs", "3"], "both kinds meet all"),
@@ -204,5 +204,5 @@ def test_the_commands_name_the_kinds(two_kinds_plan, tmp_path, capsys):
     ):
         assert main([*command, "--workers", "1", "--out", str(tmp_path)]) == 0
         assert said in capsys.readouterr().out
-    in_memory = stress(two_kinds_plan, runs=3, workers=1).table
+    in_memory = stress(mixed_plan, runs=3, workers=1).table
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "stress.csv"), in_memory)
