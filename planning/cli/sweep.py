@@ -27,8 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, log: Log) -> int:
     study = study_from(arguments, log)
-    varied = Varied.of(arguments.vary, study)
-    values = _numbers(arguments.values, varied, study, log)
+    varied, values = Varied.of(arguments.vary, study), _numbers(arguments.values, arguments.vary, study, log)
 
     from planning.look.wording import city
     from planning.output.folder import publishing
@@ -59,8 +58,9 @@ def run(arguments: argparse.Namespace, log: Log) -> int:
     return 0
 
 
-def _numbers(text: str, varied: Varied, study: Study, log: Log) -> list[float]:
+def _numbers(text: str, vary: str, study: Study, log: Log) -> list[float]:
     """Read the values as that setting's own are read."""
+    varied = Varied.of(vary, study)
     own = study.kinds[varied.kind] if varied.kind else next(iter(study.kinds.values()))
     scaled = in_thousands(SETTINGS["charger_cost"], own.preset, own.charger_cost)
     reader = Reader(SETTINGS[varied.name], own.preset, range(2, len(text)), scaled)
