@@ -24,6 +24,7 @@ SMALL = 400  # sites, up to which copying the best plan seen costs little
 FINISHING_MOVES, FINISHING_TRIES = 10, 12  # the first for each site
 HOT_TRIES = 2  # of those, in which a small city is warmed up again
 LEAST_GAIN = 0.003  # of a charger's cost, which doubles with each try
+PATIENCE, SLIGHT_GAIN = 2, 3e-4  # a large city stops after so many tries that save only this share
 DESCENTS = 40  # at most, in each try
 DIVERTED_SERVED = (0.5, 0.3, 0.7, 0.0, 0.9, 0.15)  # each run's guess; the evaluator picks among the runs
 
@@ -89,7 +90,19 @@ class Annealing:
             breaks_a_limit = checker.tighten(found[-1], attempt)
             if attempt and not breaks_a_limit and (before.opening == solution.opening).all():
                 break
+            if self._pool and self._has_settled(found):
+                break
         return best_of(found, self._goal)
+
+    def _has_settled(self, found: list[Candidate]) -> bool:
+        """Return whether the goal is met, and the last tries have gained next to nothing."""
+        if len(found) <= PATIENCE + 1:
+            return False
+        goal = self._goal
+        best, earlier = best_of(found, goal), best_of(found[:-PATIENCE], goal)
+        (*misses, cost), (*earlier_misses, earlier_cost) = best.rank(goal.weight), earlier.rank(goal.weight)
+        is_met = earlier.affordable if goal.rationed else earlier.serves
+        return is_met and misses == earlier_misses and earlier_cost <= cost * (1 + SLIGHT_GAIN)
 
     def _descend(self, solution: Solution, prices: Prices, least_gain: float) -> Solution:
         """Try every site again and again, taking only gains, until they stop coming."""

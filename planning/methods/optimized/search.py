@@ -18,6 +18,7 @@ from planning.methods.optimized.worker import Solution
 MOVES_A_STATION = 10_000  # at effort 1, up to USUAL_STATIONS; larger cities get somewhat fewer
 USUAL_STATIONS, USUAL_LISTERS = 175, 400
 LEAST_MOVES = 40_000  # with the usual lists; longer ones make a move dearer
+SMALL_RUNS, FULL_EFFORT = 6, 0.2  # a small city gets so many runs from this effort on, and below it 2 or more
 
 
 @dataclass(frozen=True)
@@ -69,8 +70,10 @@ def _work(problem: Problem, stage: Stage) -> tuple[int, Schedule]:
     listers = len(problem.city.groups.lister) / buses
     size = stations / USUAL_STATIONS
     moves = MOVES_A_STATION * USUAL_STATIONS * min(size, size**0.75) / max(problem.years / 5, 1) ** 0.5
-    moves *= problem.scenario.study.effort * stage.share
-    moves += LEAST_MOVES * min(USUAL_LISTERS / listers, 1)
-    runs = 1 if stations >= 100 else 2 if stations >= 14 or buses > 1000 else 6
+    effort = problem.scenario.study.effort
+    small_runs = int(np.clip(round(SMALL_RUNS * effort / FULL_EFFORT), 2, SMALL_RUNS))
+    moves *= effort * stage.share
+    moves += LEAST_MOVES * min(USUAL_LISTERS / listers, 1) * (small_runs / SMALL_RUNS)
+    runs = 1 if stations >= 100 else 2 if stations >= 14 or buses > 1000 else small_runs
     rounds = int(np.clip(np.sqrt(moves / runs) / 13, 30, np.clip(5e6 / buses, 200, 1000)))
     return runs, Schedule(int(moves / runs), rounds, stage.warmth)
