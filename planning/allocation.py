@@ -8,7 +8,8 @@ import numpy as np
 from geo.arrays import Floats, Ints
 from planning.equipment.catalogue import Catalogue, Equipment, peak_kw
 from planning.scenario.model import Scenario
-from planning.study.settings import Study, supply_options
+from planning.study.derived import supply_options
+from planning.study.settings import Study
 
 MOST_ON_OWN_SUPPLY = 200  # chargers, for a station that has no other limit
 _CATALOGUES: WeakKeyDictionary[Scenario, Catalogue] = WeakKeyDictionary()

@@ -7,8 +7,9 @@ from geo.log import Log
 from planning.api.plan import Plan
 from planning.equipment.catalogue import sharing_warning
 from planning.evaluation.evaluator import Evaluation
+from planning.look.kinds import kinds_in
 from planning.methods.commitments import note_enlargements
-from planning.methods.turns import label, plan_kinds
+from planning.methods.turns import plan_kinds
 from planning.output.inputs import pinned
 from planning.record.accounts import accounts, joint_accounts
 from planning.record.kinds import merged_layers
@@ -40,7 +41,7 @@ def plan_from(
         layers[kind] = plan_layers(evaluation, log)
         books[kind] = accounts(own, layers[kind], evaluation.costs.yearly)
         for caution in filter(None, [*access_cautions(own, layers[kind]), sharing_warning(own)]):
-            log.warn(label(evaluation.scenario, len(evaluations)) + caution)
+            log.warn(kinds_in(study)[kind].says(caution))
     summary = summarise(study, evaluations, method, required_budget, log)
     for kind, totals in summary.get("by_kind", {}).items():
         totals["accounts"] = books[kind]

@@ -12,7 +12,8 @@ from planning.equipment.parts import GENERATOR, NOISE, PARTS, UPGRADE, Equipment
 from planning.equipment.sessions import most_sessions, peak_kw, sharing_warning
 from planning.equipment.staging import cheapest_path
 from planning.equipment.storage import Storage
-from planning.study.settings import Study, supply_options
+from planning.study.derived import supply_options
+from planning.study.settings import Study
 
 __all__ = ["Catalogue", "Equipment", "part_prices", "peak_kw", "sharing_warning"]
 

@@ -12,7 +12,7 @@ from planning.allocation import Allocation
 from planning.evaluation.costs import Costs, costs_of, discount_factors
 from planning.evaluation.service import Service, serve
 from planning.scenario.model import Scenario
-from planning.study.settings import resolved
+from planning.study.derived import resolved
 
 
 @dataclass(frozen=True, eq=False)

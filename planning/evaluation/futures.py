@@ -15,7 +15,8 @@ from planning.evaluation.service import TOLERANCE, Service, serve
 from planning.scenario.growth import mean_ev_additions
 from planning.scenario.model import Scenario
 from planning.scenario.people import NEIGHBOURHOOD_M, evs_by_region
-from planning.study.settings import MAX_EVS, Study, access_targets, resolved
+from planning.study.derived import access_targets, resolved
+from planning.study.settings import MAX_EVS, Study
 
 MAX_POINTS = 2_000_000  # in a larger fleet, each point that is drawn stands for several EVs
 Drawn = TypeVar("Drawn")

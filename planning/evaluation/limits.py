@@ -10,7 +10,8 @@ from planning.evaluation.costs import overspending, spending_caps
 from planning.evaluation.evaluator import Evaluation
 from planning.evaluation.unmet import Unmet, bus_ids, bus_names, places_have
 from planning.scenario.pools import NOISE_KW
-from planning.study.settings import Study, supply_options
+from planning.study.derived import supply_options
+from planning.study.settings import Study
 
 
 def broken_budgets(study: Study, yearly: Floats) -> list[Unmet]:

@@ -9,7 +9,8 @@ from planning.evaluation.routes import Routes, find_routes
 from planning.scenario.model import Scenario
 from planning.station.pricing import congestion_price
 from planning.station.queue import Performance, Queue, ratio
-from planning.study.settings import Study, access_targets, is_pooled
+from planning.study.derived import access_targets
+from planning.study.settings import Study, is_pooled
 
 TOLERANCE = 1e-12  # a share this close to its target is on it
 

@@ -11,7 +11,7 @@ from grid.sensitivity import feeder_labels
 from planning.allocation import charging_kw
 from planning.evaluation.evaluator import Evaluation
 from planning.scenario.pools import NOISE_KW
-from planning.study.settings import supply_options
+from planning.study.derived import supply_options
 
 
 def binding_limits(evaluation: Evaluation) -> Shapes:

@@ -22,7 +22,7 @@ from planning.evaluation.futures import FixedPlan, city_figures, draw_evs, targe
 from planning.evaluation.targets import misses_of
 from planning.scenario.model import Scenario
 from planning.station.queue import ratio
-from planning.study.settings import access_targets, resolved
+from planning.study.derived import access_targets, resolved
 
 FUTURES, FAILURES = 400, 10  # the least of each that the sample should hold
 MAX_ROUNDS = 8

@@ -15,7 +15,7 @@ from planning.evaluation.targets import Miss
 from planning.methods.supply import supply
 from planning.scenario.model import Scenario
 from planning.station.queue import Queue
-from planning.study.settings import supply_options
+from planning.study.derived import supply_options
 
 LIFTED = {"max_dg_kw": None, "cutoff_share": 1.0, "max_chargers": None}  # the value that is no limit
 LARGEST = 200  # chargers that a station with no limit is tried with

@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 from geo.arrays import Bools, Floats
 from planning.equipment.catalogue import Catalogue
 from planning.station.queue import ratio
-from planning.study.settings import supply_options
+from planning.study.derived import supply_options
 
 NOISE_KW = 1e-5
 UNFED, UNFED_COMMITTED = 1e4, 1e6  # the prices of load that is left out, as multiples of the dearest supply

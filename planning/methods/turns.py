@@ -45,11 +45,6 @@ def plan_kinds(
     return evaluate_together(scenarios, best.allocations, log), required
 
 
-def label(scenario: Scenario, kinds: int) -> str:
-    """Return how a message about one of so many kinds begins."""
-    return f"{scenario.kind.upper()}: " if kinds > 1 else ""
-
-
 @dataclass(frozen=True)
 class _Turn:
     required_budget: float | None
@@ -71,7 +66,8 @@ class _Standing:
         scenario = together(self.scenarios, self.allocations)[kind]
         if changes:
             scenario = replace(scenario, study=scenario.study.replace(**changes))
-        log, allocations = _Labelled(self.log, label(scenario, len(self.scenarios))), list(self.allocations)
+        label = f"{scenario.kind.upper()}: " if scenario.shared_with else ""
+        log, allocations = _Labelled(self.log, label), list(self.allocations)
         chargers = known.allocations[kind].chargers if known else None
         proposal = propose(scenario, log, threads=self.threads, known=chargers)
         allocations[kind] = proposal.allocation

@@ -11,8 +11,9 @@ from planning.output.inputs import pinned
 from planning.record.kinds import layers_of_kind
 from planning.record.restore import Layers, require_layers
 from planning.record.summary import recorded_settings
+from planning.study.derived import resolved
 from planning.study.file import read_study
-from planning.study.settings import Study, resolved
+from planning.study.settings import Study
 
 
 def read_folder(folder: Path) -> tuple[Study, dict[str, Any], Layers]:

@@ -4,13 +4,15 @@ Stations, coverage, districts and demand have a row for each kind. The layers in
 each place, with fields such as ``kw_ac`` and ``kw_dc``, and ``kw`` for both. The other layers are shared.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from typing import TypeVar, cast
 
 import geopandas as gpd
 import pandas as pd
 
 from planning.study.declaration import KINDS
 
+Table = TypeVar("Table", bound=pd.DataFrame)
 Layers = Mapping[str, gpd.GeoDataFrame]
 Combine = (
     Callable[[pd.DataFrame], pd.Series] | str | None
@@ -53,7 +55,7 @@ def merged_layers(by_kind: Mapping[str, Layers]) -> dict[str, gpd.GeoDataFrame]:
     for name in dict.fromkeys(name for layers in by_kind.values() for name in layers):
         frames, family = {kind: own[name] for kind, own in by_kind.items() if name in own}, _family(name)
         if family in STACKED:
-            merged[name] = _stacked(frames)
+            merged[name] = stacked_by_kind(frames)
         else:
             merged[name] = _joined(frames, family) if family in OWN_FIELDS else next(iter(frames.values()))
     return merged
@@ -76,18 +78,25 @@ def layers_of_kind(layers: Layers, kind: str) -> dict[str, gpd.GeoDataFrame]:
     return own
 
 
+def stacked_by_kind(tables: Mapping[str, Table]) -> Table:
+    """Return the rows of all kinds, each with its ``kind``."""
+    labelled = (table.assign(kind=pd.Series(kind, table.index, object)) for kind, table in tables.items())
+    return cast(Table, all_rows(labelled))
+
+
+def all_rows(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Put tables one below another. Empty ones have no say in the columns' types."""
+    tables = list(tables)
+    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
+
+
 def _family(name: str) -> str:
     return name.partition("_")[0]
 
 
-def _stacked(frames: Mapping[str, gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
-    labelled = [frame.assign(kind=pd.Series(kind, frame.index, object)) for kind, frame in frames.items()]
-    return pd.concat([frame for frame in labelled if len(frame)] or labelled[:1], ignore_index=True)
-
-
 def _joined(frames: Mapping[str, gpd.GeoDataFrame], family: str) -> gpd.GeoDataFrame:
     keys, fields = KEYS.get(family, ["bus_id"]), OWN_FIELDS[family]
-    rows = _stacked(frames).drop_duplicates(keys).reset_index(drop=True).drop(columns="kind")
+    rows = stacked_by_kind(frames).drop_duplicates(keys).reset_index(drop=True).drop(columns="kind")
     own = {kind: rows[keys].merge(frame[[*keys, *fields]], how="left") for kind, frame in frames.items()}
     for field, combine in fields.items():
         table = pd.DataFrame({f"{field}_{kind}": columns[field] for kind, columns in own.items()})

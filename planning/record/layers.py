@@ -21,7 +21,8 @@ from planning.record.schedule import STORAGE_PARTS
 from planning.scenario.model import Scenario, cluster_ids
 from planning.scenario.requests import sessions_a_day
 from planning.station.queue import Queue, ratio
-from planning.study.settings import Study, resolved
+from planning.study.derived import resolved
+from planning.study.settings import Study
 
 YEARLY_KINDS = ("regions", "clusters", "stations", "dg")
 

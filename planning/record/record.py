@@ -7,7 +7,7 @@ import geopandas as gpd
 import pandas as pd
 
 from geo.errors import InputError
-from planning.record.kinds import layers_of_kind
+from planning.record.kinds import all_rows, layers_of_kind
 from planning.record.schedule import build_schedule
 from planning.study.settings import Study
 
@@ -44,8 +44,7 @@ class Record:
     def schedule(self) -> pd.DataFrame:
         """What to build: one row for each bus, year and kind of charger, with longitude and latitude."""
         tables = [build_schedule(self.years, own.layers, kind) for kind, own in kinds_of(self).items()]
-        rows = pd.concat([table for table in tables if len(table)] or tables[:1])
-        return rows.sort_values("year", kind="stable", ignore_index=True)
+        return all_rows(tables).sort_values("year", kind="stable", ignore_index=True)
 
 
 AnyRecord = TypeVar("AnyRecord", bound=Record)

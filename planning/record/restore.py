@@ -20,7 +20,8 @@ from planning.scenario.connecting import with_place_columns
 from planning.scenario.model import Scenario
 from planning.scenario.people import people_along_streets, people_at_buses
 from planning.scenario.requests import peak_requests
-from planning.study.settings import Study, resolved
+from planning.study.derived import resolved
+from planning.study.settings import Study
 
 Layers = Mapping[str, gpd.GeoDataFrame]
 SCENARIO_COLUMNS = ["cluster", "has_region", "candidate", "existing"]

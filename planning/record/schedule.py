@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 import geopandas as gpd
 import pandas as pd
 
+from planning.record.kinds import all_rows
+
 STORAGE_PARTS = ("solar_kw", "battery_kw", "battery_kwh")
 
 
@@ -39,4 +41,4 @@ def build_schedule(years: Sequence[int], layers: Mapping[str, gpd.GeoDataFrame],
             }
         )
         tables.append(table[(table.filter(like="_added") > 0).any(axis=1)])
-    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
+    return all_rows(tables)

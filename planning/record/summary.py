@@ -13,7 +13,8 @@ from planning.evaluation.limits import broken_budgets, broken_limits
 from planning.methods.causes import missed_targets
 from planning.record.schedule import STORAGE_PARTS
 from planning.station.queue import ratio
-from planning.study.settings import FILE_SETTINGS, SETTINGS, Study, resolved
+from planning.study.derived import resolved
+from planning.study.settings import FILE_SETTINGS, SETTINGS, Study
 from planning.study.tables import split
 
 FORMAT_VERSION = 2

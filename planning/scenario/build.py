@@ -20,7 +20,8 @@ from planning.scenario.people import ev_spread, evs_by_region, people_along_stre
 from planning.scenario.places import Places
 from planning.scenario.requests import peak_requests
 from planning.scenario.sites import barred_buses, bus_names, region_owners
-from planning.study.settings import Study, resolved
+from planning.study.derived import resolved
+from planning.study.settings import Study
 
 
 def build_scenario(study: Study, log: Log | None = None) -> Scenario:

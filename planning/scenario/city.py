@@ -24,7 +24,8 @@ from planning.scenario.connecting import grid_design
 from planning.scenario.growth import bus_counts
 from planning.scenario.places import Places, read_real_places
 from planning.scenario.sun import sun_of
-from planning.study.settings import Study, read_options, warn_of_doubts
+from planning.study.derived import read_options
+from planning.study.settings import Study, warn_of_doubts
 
 HULL_MARGIN_M = 200  # around an imported grid that comes with no boundary
 

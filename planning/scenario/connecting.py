@@ -11,7 +11,8 @@ from geo.road_graph import RoadGraph
 from grid.model import SINGLE_PHASE, Grid
 from grid.services import with_places
 from grid.synthetic.design import GridDesign
-from planning.study.settings import Study, supply_options
+from planning.study.derived import supply_options
+from planning.study.settings import Study
 
 ON_THE_BUS_M = 0.5  # less is the rounding of another CRS or format
 UNLIMITED_CHARGERS = 100  # that a place with no limit is connected for

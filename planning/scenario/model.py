@@ -19,7 +19,8 @@ from planning.scenario.footprint import Footprint
 from planning.scenario.people import People, ev_spread
 from planning.scenario.pools import Pools, host_pools, hosting_pools
 from planning.scenario.requests import peak_requests
-from planning.study.settings import Study, access_targets
+from planning.study.derived import access_targets
+from planning.study.settings import Study
 
 HEADROOM_WEIGHT, EV_WEIGHT = 0.4, 0.6  # of the impact factor, Eq. 15
 

@@ -16,7 +16,8 @@ from geo.reading.chargers import read_chargers
 from geo.reading.places import read_places
 from geo.words import counted, some
 from planning.study.declaration import KINDS
-from planning.study.settings import Study, read_options
+from planning.study.derived import read_options
+from planning.study.settings import Study
 from planning.study.tables import is_same
 
 ONE_PLACE_M = 10

@@ -4,7 +4,8 @@ from geo.area import Area
 from geo.arrays import Floats
 from geo.log import Log
 from geo.reading.weather import estimate_sun, read_weather
-from planning.study.settings import Study, supply_options
+from planning.study.derived import supply_options
+from planning.study.settings import Study
 
 
 def sun_of(study: Study, area: Area, log: Log) -> Floats | None:

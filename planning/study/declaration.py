@@ -4,6 +4,7 @@ import operator
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias, get_args, get_origin
 
@@ -134,6 +135,12 @@ def describe(name: str, field: FieldInfo) -> Setting:
         length=len(fixed) if len(fixed) > 1 else None,
         by_kind=extra["by_kind"],
     )
+
+
+def instead_of(name: str, settings: Mapping[str, Setting]) -> str:
+    """Say what to write in place of a name that is no setting's."""
+    close = get_close_matches(name.lower().replace("-", "_"), settings, n=1)
+    return f"Did you mean '{close[0]}'?" if close else "'chargegrid init --all' lists them."
 
 
 def _parts(annotation: Any) -> Iterator[Any]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from datetime import date
-from difflib import get_close_matches
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
@@ -10,10 +9,9 @@ from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError,
 
 from geo.errors import InputError
 from geo.log import Log
-from geo.reading.options import ReadOptions
 from planning.study import habits
-from planning.study.declaration import KINDS, InRows, Layer, Listed, describe, section
-from planning.study.tables import check_table, for_kind, overlaid
+from planning.study.declaration import KINDS, InRows, Layer, Listed, describe, instead_of, section
+from planning.study.tables import for_kind, overlaid, with_tables_placed
 from planning.study.typed import Doubts, as_meant
 
 PATH_SETTINGS = ("network", "weather")  # files that are no layers
@@ -295,7 +293,7 @@ class Study(BaseModel):
     _kinds: dict[str, "Study"] = PrivateAttr({})
 
     def __init__(self, /, **settings: Any) -> None:
-        settings, unused = _with_tables_placed(settings)
+        settings, unused = with_tables_placed(settings, SETTINGS)
         settings, doubts = as_meant(settings, SETTINGS)
         try:
             super().__init__(**settings)
@@ -404,48 +402,11 @@ class Study(BaseModel):
         return tuple(range(self.start_year, self.start_year + self.years))
 
 
-def _with_tables_placed(settings: dict[str, Any]) -> tuple[dict[str, Any], dict[str, tuple[str, ...]]]:
-    """Tables make a study mixed. A preset of one kind takes in its own, and warns of the other."""
-    tables = {kind: settings[kind] for kind in KINDS if settings.get(kind) is not None}
-    for kind, table in tables.items():
-        check_table(kind, table, SETTINGS)
-    preset = str(settings.get("preset", "mixed")).strip().lower()
-    if not tables:
-        return settings, {}
-    if preset == "mixed":
-        return {"preset": preset} | settings, {}
-    own = str(settings.get("charger_class", "dc" if preset == "dc" else "ac")).strip().lower()
-    return for_kind(settings, own), {
-        kind: (f"The settings for {kind.upper()} chargers are not used: preset mixed plans both kinds.",)
-        for kind, table in tables.items()
-        if kind != own and table
-    }
-
-
 def is_pooled(study: Study) -> bool:
     """Return whether a cluster's requests spread over all its stations."""
     if study.driver_choice == "auto":
         return study.preset == study.method == "paper"
     return study.driver_choice == "pooled"
-
-
-def resolved(study: Study) -> dict[str, Any]:
-    """Return what each setting that may be ``auto`` comes to."""
-    at_buses = study.demand_at == "buses" or (
-        study.demand_at == "auto" and "paper" in (study.preset, study.method)
-    )
-    return {
-        "driver_choice": "pooled" if is_pooled(study) else "nearest",
-        "demand_at": "buses" if at_buses else "streets",
-        "supply": list(supply_options(study)),
-    }
-
-
-def access_targets(study: Study) -> list[float]:
-    """Return each year's least access for the whole city."""
-    start = study.min_access if study.min_access_start is None else study.min_access_start
-    rise = (study.min_access - start) / max(study.years - 1, 1)
-    return [round(start + rise * step, 12) for step in range(study.years - 1)] + [study.min_access]
 
 
 def warn_of_doubts(study: Study, log: Log) -> None:
@@ -455,28 +416,13 @@ def warn_of_doubts(study: Study, log: Log) -> None:
             log.warn(message)
 
 
-def supply_options(study: Study) -> tuple[str, ...]:
-    """Return what may be built to feed the chargers. An upgrade needs a price."""
-    named = {*study.supply, *(("generator", "upgrade") if "auto" in study.supply else ())}
-    if study.upgrade_cost_per_kw is None:
-        named.discard("upgrade")
-    return tuple(option for option in ("generator", "upgrade", "battery", "solar") if option in named)
-
-
-def read_options(study: Study) -> ReadOptions:
-    """Return the settings that the file readers take."""
-    return ReadOptions(crs=study.crs, encoding=study.encoding, x_field=study.x_field, y_field=study.y_field)
-
-
 def _explain(fault: Any) -> str:
     reason = str(fault["msg"]).removeprefix("Value error, ").removeprefix("Input ")
     if not fault["loc"]:
         return reason
     name = str(fault["loc"][0])
     if name not in SETTINGS:
-        close = get_close_matches(name.lower().replace("-", "_"), SETTINGS, n=1)
-        remedy = f"Did you mean '{close[0]}'?" if close else "'chargegrid init --all' lists them."
-        return f"There is no setting '{name}'. {remedy}"
+        return f"There is no setting '{name}'. {instead_of(name, SETTINGS)}"
     reason = reason.partition(", unable to")[0]
     return f"{name} is {repr(fault['input'])[:80]}, but {reason[0].lower()}{reason[1:]}."
 

@@ -1,11 +1,10 @@
 """The ``ac`` and ``dc`` tables, which hold the settings that differ between the kinds of charger."""
 
 from collections.abc import Mapping
-from difflib import get_close_matches
 from typing import Any
 
 from geo.errors import InputError
-from planning.study.declaration import KINDS, Setting
+from planning.study.declaration import KINDS, Setting, instead_of
 
 # Settings that describe a layer, and so say nothing of another that a table gives in its place.
 ABOUT_A_LAYER = {"demand": ("demand_field", "demand_table"), "existing": ("existing_field",)}
@@ -29,7 +28,27 @@ def for_kind(settings: Mapping[str, Any], kind: str) -> dict[str, Any]:
     return {name: value for name, value in settings.items() if name not in dropped} | dict(table)
 
 
-def check_table(kind: str, table: Any, settings: Mapping[str, Setting]) -> None:
+def with_tables_placed(
+    settings: dict[str, Any], declared: Mapping[str, Setting]
+) -> tuple[dict[str, Any], dict[str, tuple[str, ...]]]:
+    """Tables make a study mixed. A preset of one kind takes in its own, and warns of the other."""
+    tables = {kind: settings[kind] for kind in KINDS if settings.get(kind) is not None}
+    for kind, table in tables.items():
+        _check_table(kind, table, declared)
+    preset = str(settings.get("preset", "mixed")).strip().lower()
+    if not tables:
+        return settings, {}
+    if preset == "mixed":
+        return {"preset": preset} | settings, {}
+    own = str(settings.get("charger_class", "dc" if preset == "dc" else "ac")).strip().lower()
+    return for_kind(settings, own), {
+        kind: (f"The settings for {kind.upper()} chargers are not used: preset mixed plans both kinds.",)
+        for kind, table in tables.items()
+        if kind != own and table
+    }
+
+
+def _check_table(kind: str, table: Any, settings: Mapping[str, Setting]) -> None:
     """Refuse a table that holds anything but settings that may differ by kind."""
     if not isinstance(table, Mapping):
         raise InputError(
@@ -38,9 +57,7 @@ def check_table(kind: str, table: Any, settings: Mapping[str, Setting]) -> None:
         )
     for name in table:
         if name not in settings:
-            close = get_close_matches(str(name).lower().replace("-", "_"), settings, n=1)
-            remedy = f"Did you mean '{close[0]}'?" if close else "'chargegrid init --all' lists them."
-            raise InputError(f"There is no setting '{name}' in [{kind}]. {remedy}")
+            raise InputError(f"There is no setting '{name}' in [{kind}]. {instead_of(str(name), settings)}")
         if not settings[name].by_kind:
             raise InputError(
                 f"{name} is in [{kind}], but both kinds share it. Move it to the top, above the first table."

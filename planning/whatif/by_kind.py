@@ -6,15 +6,12 @@ A table of stations has a row for each kind instead, and a column ``kind``.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
-
-import pandas as pd
+from typing import Any
 
 from planning.look.kinds import Kind, kinds_in
+from planning.record.kinds import Table, stacked_by_kind
 from planning.study.declaration import KINDS
 from planning.study.settings import Study
-
-Table = TypeVar("Table", bound=pd.DataFrame)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +66,4 @@ def side_by_side(
 def one_below_another(by_kind: Mapping[str, Table]) -> Table:
     """Return the rows of all kinds."""
     first, *others = by_kind.values()
-    if not others:
-        return first
-    tables = [table.assign(kind=pd.Series(kind, table.index, object)) for kind, table in by_kind.items()]
-    return cast(Table, pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True))
+    return stacked_by_kind(by_kind) if others else first

@@ -14,7 +14,7 @@ from planning.methods.optimized.problem import Problem
 from planning.methods.optimized.steering import Goal, Steering
 from planning.methods.optimized.worker import Worker
 from planning.methods.supply import estimated_supply, supply, unconstrained_supply
-from planning.study.settings import supply_options
+from planning.study.derived import supply_options
 
 
 class Checker:

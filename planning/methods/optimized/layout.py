@@ -17,7 +17,7 @@ from planning.methods.optimized.groups import compact_groups
 from planning.methods.optimized.neighbours import Extent, Neighbours, nearest_sites
 from planning.methods.optimized.thinning import thinned
 from planning.scenario.model import Scenario
-from planning.study.settings import access_targets
+from planning.study.derived import access_targets
 
 LEAST_NEIGHBOURS = 24
 STATIONS_A_LIST = 6  # roughly, which tells how many stations a plan will have

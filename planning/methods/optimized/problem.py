@@ -19,7 +19,7 @@ from planning.scenario.model import Scenario
 from planning.station.pricing import congestion_price
 from planning.station.queue import Queue
 from planning.station.sizes import rounded_down, usable_sizes
-from planning.study.settings import supply_options
+from planning.study.derived import supply_options
 
 UNITS = 2**40  # of load, in the larger of the whole city's requests and the largest station's λ*
 TABLE_POINTS = 33

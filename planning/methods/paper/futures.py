@@ -15,7 +15,7 @@ from planning.scenario.city import read_city
 from planning.scenario.growth import mean_bus_additions, mean_ev_additions
 from planning.scenario.model import Scenario
 from planning.scenario.people import People, ev_spread, evs_by_region, people_along_streets
-from planning.study.settings import resolved
+from planning.study.derived import resolved
 
 BUS_LEVELS, EV_LEVELS = 3, 5  # the most in a year
 RESOLUTION = 0.01  # a count gets one level for each such share of it that its standard deviation makes up

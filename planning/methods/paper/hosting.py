@@ -12,7 +12,7 @@ from planning.methods.grid_rows import GridRows
 from planning.methods.paper.stations import Sites
 from planning.methods.supply import MARGIN, MAX_LOOKS, PATIENCE
 from planning.scenario.model import Scenario
-from planning.study.settings import supply_options
+from planning.study.derived import supply_options
 
 
 def find_sites(scenario: Scenario, limits: GridRows) -> Sites:

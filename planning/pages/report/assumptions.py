@@ -8,7 +8,8 @@ from planning.look.kinds import parts_of
 from planning.look.wording import at_buses, currency, file_name, is_own
 from planning.record.record import Record
 from planning.study.declaration import Setting
-from planning.study.settings import FILE_SETTINGS, SETTINGS, Study, resolved
+from planning.study.derived import resolved
+from planning.study.settings import FILE_SETTINGS, SETTINGS, Study
 
 OWN, ASSUMED, CHOICE = "Set for this study", "Default, an assumption", "Default"
 NREL, DESL, PAPER = "Default, from NREL", "Default, from DESL-EPFL", "Default, from the paper"

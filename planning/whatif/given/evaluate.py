@@ -22,6 +22,7 @@ from planning.methods.fullest import loosened
 from planning.methods.sharing import evaluate_together, fed_together, yearly_costs
 from planning.methods.supply import supply
 from planning.output.gdal_paths import gdal_path
+from planning.record.kinds import all_rows
 from planning.record.record import kinds_of
 from planning.record.restore import restore_allocation, restore_scenario
 from planning.scenario.model import Scenario
@@ -114,8 +115,7 @@ def _new_chargers(
         larger = with_points(plan.study, scenarios, new[new["chargers"] > 0], had_station)
         return larger, [standing(one, _of_kind(new, one.kind), log) for one in larger]
     edits = {one.kind: edited_points(parts[one.kind], one, layers[one.kind]) for one in scenarios}
-    places = pd.concat([rows for rows in edits.values() if len(rows)] or edits, ignore_index=True)
-    larger = with_points(plan.study, scenarios, places, had_station)
+    larger = with_points(plan.study, scenarios, all_rows(edits.values()), had_station)
     return larger, [edited_chargers(parts[one.kind], one, edits[one.kind], log) for one in larger]
 
 

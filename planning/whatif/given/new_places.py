@@ -18,7 +18,8 @@ from planning.scenario.model import Scenario
 from planning.scenario.people import people_along_streets, people_at_buses
 from planning.scenario.places import ONE_PLACE_M, merged
 from planning.scenario.sites import bus_names
-from planning.study.settings import Study, resolved
+from planning.study.derived import resolved
+from planning.study.settings import Study
 
 
 def with_points(
